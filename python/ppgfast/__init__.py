@@ -1,0 +1,62 @@
+"""Fast wavelet and template analysis of photoplethysmograms.
+
+The names listed here are the public interface; the subpackages are not. Each name loads its
+module on first use, so that importing the package costs little more than importing NumPy.
+"""
+
+from importlib import import_module as _import_module
+
+from ppgfast._engine import backend_info, config
+from ppgfast.errors import PpgfastError, PpgfastWarning
+
+_HOMES = {
+    "Analysis": "workflows.analysis",
+    "BeatStream": "pulse.stream",
+    "Recording": "io.recording",
+    "TemplateBank": "pulse.templates",
+    "analyze": "workflows.analyze",
+    "clean": "pulse.clean",
+    "compare_wavelets": "workflows.compare",
+    "correlate": "dsp.correlate",
+    "cwt": "dsp.cwt",
+    "cycle_statistics": "pulse.cycles",
+    "denoise": "dsp.denoise",
+    "denoising_metrics": "dsp.metrics",
+    "dwt": "dsp.dwt",
+    "dwt_max_level": "dsp.dwt",
+    "find_beats": "pulse.beats",
+    "find_matches": "dsp.matches",
+    "harmonics": "pulse.harmonics",
+    "idwt": "dsp.dwt",
+    "inverse_scalogram": "dsp.inverse_scalogram",
+    "iswt": "dsp.swt",
+    "oximetry": "pulse.oximetry",
+    "pulse_indices": "pulse.indices",
+    "pulse_points": "pulse.points",
+    "pulse_rate": "pulse.rate",
+    "read": "io.read",
+    "scalogram": "dsp.scalogram",
+    "simulate": "workflows.simulate",
+    "swt": "dsp.swt",
+    "threshold": "dsp.threshold",
+    "transit_time": "pulse.transit",
+    "variability": "pulse.variability",
+    "wavedec": "dsp.dwt",
+    "wavelet_spectrum": "dsp.wavelet_spectrum",
+    "waverec": "dsp.dwt",
+}
+
+__all__ = ["PpgfastError", "PpgfastWarning", "backend_info", "config", *_HOMES]
+
+
+def __getattr__(name: str) -> object:
+    if name == "__version__":
+        return _import_module("importlib.metadata").version(__name__)
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    value = globals()[name] = getattr(_import_module(f"{__name__}.{_HOMES[name]}"), name)
+    return value
+
+
+def __dir__() -> list[str]:
+    return sorted([*__all__, "__version__"])

@@ -1,0 +1,14 @@
+from collections.abc import Callable
+
+from ppgfast._engine.protocols.correlation import CorrelationKernels
+from ppgfast._engine.protocols.cwt import CwtKernels
+from ppgfast._engine.protocols.series import SeriesKernels
+from ppgfast._engine.protocols.wavelet import WaveletKernels
+
+def supported_isas() -> list[str]: ...
+
+# Each class is made from an instruction set and a thread count, and implements one protocol.
+CorrelationEngine: Callable[[str, int], CorrelationKernels]
+CwtEngine: Callable[[str, int], CwtKernels]
+SeriesEngine: Callable[[str, int], SeriesKernels]
+WaveletEngine: Callable[[str, int], WaveletKernels]

@@ -1,0 +1,54 @@
+"""One backend at one setting, with its kernels grouped by subject."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from ppgfast._engine.protocols.correlation import CorrelationKernels
+    from ppgfast._engine.protocols.cwt import CwtKernels
+    from ppgfast._engine.protocols.series import SeriesKernels
+    from ppgfast._engine.protocols.wavelet import WaveletKernels
+
+
+class Engine:
+    """The kernels of one backend. Each subject loads when it is first used."""
+
+    def __init__(self, name: str, isa: str, threads: int) -> None:
+        self.name = name
+        self.isa = isa
+        self.threads = threads
+
+    @cached_property
+    def wavelet(self) -> WaveletKernels:
+        """Discrete transforms, thresholds and denoising."""
+        kernels: WaveletKernels = self._load("wavelet")
+        return kernels
+
+    @cached_property
+    def cwt(self) -> CwtKernels:
+        """Continuous transforms."""
+        kernels: CwtKernels = self._load("cwt")
+        return kernels
+
+    @cached_property
+    def correlation(self) -> CorrelationKernels:
+        """Template search."""
+        kernels: CorrelationKernels = self._load("correlation")
+        return kernels
+
+    @cached_property
+    def series(self) -> SeriesKernels:
+        """Filters and segment loops that the pulse analysis stands on."""
+        kernels: SeriesKernels = self._load("series")
+        return kernels
+
+    def _load(self, subject: str) -> Any:
+        class_name = f"{subject.capitalize()}Engine"
+        if self.name == "cpp":
+            return getattr(import_module("ppgfast._engine._core"), class_name)(
+                self.isa, self.threads
+            )
+        return getattr(import_module(f"ppgfast._engine.twins.{subject}"), class_name)(self.threads)

@@ -1,0 +1,1 @@
+"""The numba twins of the compiled kernels, one module per subject."""

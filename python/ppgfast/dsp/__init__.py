@@ -1,0 +1,1 @@
+"""Transforms of plain arrays. This layer checks the arguments and calls the engine."""

@@ -1,0 +1,1 @@
+"""Physiology: beats, points, indices, templates, oximetry and the simulator."""

@@ -1,0 +1,1 @@
+"""Whole jobs: they work block by block, report progress and save their results."""

@@ -1,0 +1,1 @@
+"""Plain, slow references that the fast code must equal."""
