@@ -1,0 +1,114 @@
+"""The `ppgfast` command: finds the subcommand, and turns whatever stops it into one message."""
+
+import signal
+import sys
+import warnings
+from importlib import import_module
+from importlib.util import find_spec
+from typing import Annotated, Any, NoReturn
+
+import typer
+from typer.core import TyperGroup
+from typer.main import get_command
+
+from ppgfast.errors import PpgfastError
+
+# Each is a module of this package with a function `command`, or a Typer `app` of subcommands.
+COMMANDS = (
+    "analyze",
+    "demo",
+    "denoise",
+    "compare",
+    "spectrum",
+    "templates",
+    "simulate",
+    "view",
+    "batch",
+    "info",
+)
+
+_BAD_INPUT_STATUS = 2
+_INTERRUPTED_STATUS = 130  # the shells' convention: 128 + SIGINT
+
+
+class _LazyGroup(TyperGroup):
+    """Imports a command's module only when that command is asked for."""
+
+    def list_commands(self, ctx: Any) -> list[str]:
+        return [name for name in COMMANDS if find_spec(f"ppgfast.cli.{name}")]
+
+    def get_command(self, ctx: Any, cmd_name: str) -> Any:
+        if cmd_name not in COMMANDS:
+            return None
+        module = import_module(f"ppgfast.cli.{cmd_name}")
+        holder = typer.Typer(add_completion=False, rich_markup_mode=None)
+        if hasattr(module, "app"):
+            holder.add_typer(module.app, name=cmd_name)
+            group: Any = get_command(holder)
+            return group.commands[cmd_name]
+        holder.command(cmd_name)(module.command)
+        return get_command(holder)
+
+    def invoke(self, ctx: Any) -> Any:
+        try:
+            with warnings.catch_warnings():
+                warnings.showwarning = _show_warning
+                return super().invoke(ctx)
+        except BrokenPipeError:  # as after `| head`; Typer ends quietly
+            raise
+        except (PpgfastError, OSError) as error:
+            _stop(f"Error: {error}", _BAD_INPUT_STATUS)
+        except MemoryError:
+            _stop("Error: out of memory. Free some, or ask for less.", _BAD_INPUT_STATUS)
+        except KeyboardInterrupt:
+            _stop("Interrupted. Nothing was left half-written.", _INTERRUPTED_STATUS)
+
+
+def _show_warning(message: Warning | str, *_: object, **__: object) -> None:
+    _tell(f"Warning: {message}")
+
+
+def _stop(message: str, status: int) -> NoReturn:
+    _tell(message)
+    raise typer.Exit(status)
+
+
+def _tell(message: str) -> None:
+    """Print one line. It may quote a file, whose control characters must not reach a terminal."""
+    line = "".join(char if char.isprintable() else " " for char in message)
+    sys.stderr.write(f"{line}\n")
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        typer.echo(f"ppgfast {version('ppgfast')}")
+        raise typer.Exit
+
+
+app = typer.Typer(
+    cls=_LazyGroup,
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Fast wavelet and template analysis of photoplethysmograms. It makes no diagnosis."""
+
+
+def main() -> None:
+    """Run the command line."""
+    # A job scheduler ends a process with SIGTERM, which deserves the same tidying as Ctrl-C.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    app(prog_name="ppgfast")
