@@ -1,0 +1,90 @@
+"""`ppgfast simulate`: write a simulated recording and the truth about it."""
+
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ppgfast.cli import options
+from ppgfast.errors import ArgumentError
+
+_SUFFIXES = (".csv", ".parquet")
+
+
+def command(
+    out: Annotated[Path, typer.Option("--out", "-o", help="The .csv or .parquet file to write.")],
+    duration: Annotated[float, typer.Option(help="Length in seconds.")] = 300.0,
+    fs: Annotated[float, typer.Option(help="Sampling rate in hertz.")] = 125.0,
+    profile: Annotated[str, typer.Option(help="rest, exercise or day.")] = "rest",
+    seed: Annotated[int, typer.Option(help="The same seed gives the same file.")] = 0,
+    rate: Annotated[float, typer.Option(help="Beats a minute at rest.")] = 70.0,
+    peak_rate: Annotated[float, typer.Option(help="The highest rate of exercise.")] = 170.0,
+    rhythm: Annotated[str, typer.Option(help="sinus, irregular or fixed.")] = "sinus",
+    premature: Annotated[float, typer.Option(help="Share of premature beats, up to 0.5.")] = 0.0,
+    shape: Annotated[
+        str, typer.Option(help="notched, dicrotic, shoulder, rounded or late; several with commas.")
+    ] = "notched",
+    breaths: Annotated[float, typer.Option(help="Breaths a minute; 0 for none.")] = 15.0,
+    transit: Annotated[float, typer.Option(help="Seconds from the R peak to the onset.")] = 0.25,
+    snr: Annotated[float, typer.Option(help="Signal over white noise, in decibels.")] = 40.0,
+    motion: Annotated[float, typer.Option(help="Share of the time with motion.")] = 0.0,
+    motion_strength: Annotated[float, typer.Option(help="RMS of motion over the pulse's.")] = 3.0,
+    gaps: Annotated[float, typer.Option(help="Share of the time that is missing.")] = 0.0,
+    channels: Annotated[str, typer.Option(help="Any of ppg, red, ir, ecg, with commas.")] = "ppg",
+    ratio: Annotated[float, typer.Option(help="Relative pulse of red over infrared's.")] = 0.6,
+    truth: Annotated[
+        Path | None, typer.Option(help="Also write the true beats to this .csv or .parquet file.")
+    ] = None,
+    overwrite: options.Overwrite = False,
+) -> None:
+    """Write a simulated recording whose every beat is known."""
+    import numpy as np
+    import pandas as pd
+
+    from ppgfast.io.output import atomic_file, write_csv
+    from ppgfast.workflows.simulate import simulate
+
+    paths = [out] if truth is None else [out, truth]
+    for path in paths:
+        if path.suffix.lower() not in _SUFFIXES:
+            raise ArgumentError(f"{path} is of no known format. End its name in .csv or .parquet.")
+    if len({path.resolve() for path in paths}) < len(paths):
+        raise ArgumentError(f"--out and --truth both name {out}. Give each its own file.")
+
+    with ExitStack() as stack:
+        drafts = [stack.enter_context(atomic_file(path, overwrite=overwrite)) for path in paths]
+        simulation = simulate(
+            duration,
+            fs,
+            profile=profile,
+            seed=seed,
+            rate_bpm=rate,
+            peak_rate_bpm=peak_rate,
+            rhythm=rhythm,
+            premature=premature,
+            shape=_names(shape),
+            breaths_per_min=breaths or None,
+            transit_s=transit,
+            snr_db=snr,
+            motion=motion,
+            motion_strength=motion_strength,
+            gaps=gaps,
+            channels=_names(channels),
+            ratio=ratio,
+        )
+        recording = simulation.recording
+        columns = {
+            name: recording.samples(0, recording.length, name) for name in recording.channels
+        }
+        signals = pd.DataFrame({"time_s": np.arange(recording.length) / fs, **columns}, copy=False)
+        for draft, table in zip(drafts, (signals, simulation.truth), strict=False):
+            if draft.suffix.lower() == ".csv":
+                write_csv(table, draft)
+            else:
+                table.to_parquet(draft, index=False)
+    typer.echo(f"Wrote {out}: {duration:g} s at {fs:g} Hz, {len(simulation.truth):,} beats.")
+
+
+def _names(text: str) -> list[str]:
+    return [name.strip() for name in text.split(",")]
