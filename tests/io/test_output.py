@@ -127,5 +127,5 @@ def test_numbers_keep_every_digit(tmp_path, rows):
     values = np.random.default_rng(0).standard_normal(rows)
     table = pd.DataFrame({"x": np.where(values > 1, np.nan, values), "good": values > 0})
     write_csv(table, tmp_path / "t.csv")
-    back = pd.read_csv(tmp_path / "t.csv", float_precision="round_trip", dtype=dict(table.dtypes))
+    back = pd.read_csv(tmp_path / "t.csv", engine="pyarrow", dtype=dict(table.dtypes))
     pd.testing.assert_frame_equal(back, table, check_exact=True)
