@@ -1,0 +1,43 @@
+"""Filters and loops over segments of one signal."""
+
+from typing import Protocol
+
+from ppgfast._engine.arrays import FloatArray, IndexArray
+
+
+class SeriesKernels(Protocol):
+    """Every array is C-contiguous, and float64 or intp unless it is said otherwise.
+
+    Each kernel fills `out`. Positions outside `x` are moved to its nearest end.
+    """
+
+    def fir(self, x: FloatArray, taps: FloatArray, step: int, out: FloatArray) -> None:
+        """`out[j] = Σ taps[k]·x[j·step + k − len(taps)//2]`. `x` may be float32."""
+
+    def resample_segments(
+        self, x: FloatArray, starts: FloatArray, steps: FloatArray, out: FloatArray
+    ) -> None:
+        """`out[i, j]` is the Catmull-Rom spline of `x` at `starts[i] + j·steps[i]`.
+
+        `x` may be float32. A position that is NaN gives NaN.
+        """
+
+    def window_argmax(
+        self, x: FloatArray, starts: IndexArray, stops: IndexArray, out: IndexArray
+    ) -> None:
+        """The index of the first largest number in each `x[start:stop]`, or -1 if there is none."""
+
+    def window_median(
+        self, x: FloatArray, starts: IndexArray, stops: IndexArray, out: FloatArray
+    ) -> None:
+        """The median of the numbers in each `x[start:stop]`, or NaN if there is none."""
+
+    def first_crossing(
+        self,
+        x: FloatArray,
+        starts: IndexArray,
+        stops: IndexArray,
+        levels: FloatArray,
+        out: FloatArray,
+    ) -> None:
+        """Where the line through `x` first falls to each level, from start to stop inclusive."""
