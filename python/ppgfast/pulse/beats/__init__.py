@@ -1,0 +1,20 @@
+"""Finds the beats of a PPG and grades them.
+
+The steps, a module each: `trace` smooths the signal to a working rate, `upstrokes` decides which
+rises are heartbeats, `outline` times them and `grading` judges them. Each decision rests on a
+finite window, so `find` can run them on blocks, and `pulse.stream` on the recent past.
+"""
+
+from ppgfast.pulse.beats.find import find_beats, find_beats_in_blocks
+from ppgfast.pulse.beats.polarity import detect_polarity, polarity_of
+from ppgfast.pulse.beats.table import REASONS, adjacent, why_no_good_beat
+
+__all__ = [
+    "REASONS",
+    "adjacent",
+    "detect_polarity",
+    "find_beats",
+    "find_beats_in_blocks",
+    "polarity_of",
+    "why_no_good_beat",
+]

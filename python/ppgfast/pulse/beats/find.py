@@ -1,0 +1,123 @@
+"""Runs the detector over an array, or over a recording of any length, block by block."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from ppgfast._engine.arrays import FloatArray
+from ppgfast.dsp.arguments import as_choice, as_count, as_series
+from ppgfast.pulse.beats.grading import grade
+from ppgfast.pulse.beats.outline import outline_pulses
+from ppgfast.pulse.beats.polarity import POLARITIES, Reader, detect_polarity
+from ppgfast.pulse.beats.table import Beats, as_table, joined, no_beats
+from ppgfast.pulse.beats.trace import Grid, as_pulse_rate, grid_for, make_trace
+from ppgfast.pulse.beats.upstrokes import find_upstrokes
+
+# No sample further than this from a beat bears on it: the reaches of all the steps, added up.
+MARGIN_S = 80.0
+# A block of this length keeps the margins cheap, and the working arrays in the cache.
+_BLOCK_S = 3600.0
+_LARGEST_BLOCK = 1 << 21
+# No pulse is whole in less time than this.
+_SHORTEST_SIGNAL_S = 0.25
+
+
+def find_beats(x: ArrayLike, fs: float, *, polarity: str = "auto") -> pd.DataFrame:
+    """Find each whole pulse of a PPG, time it between samples and grade it.
+
+    Parameters
+    ----------
+    x
+        The signal as recorded, of shape `(n,)`, in any unit. NaN marks a gap.
+    fs
+        The sampling rate in hertz.
+    polarity
+        "up" if a pulse raises the signal, "down" if it lowers it, as in raw light intensity, or
+        "auto" to detect that.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row per beat. `onset_s`, `peak_s` and `end_s` count from the first sample; a beat ends
+        at the onset of the next unless a gap or a pause parts them. `quality`, from 0 to 1, is the
+        correlation with the mean of the pulses around. `good` is False where `reason` is "gap",
+        "flat", "clipped", "noise", "motion" or "odd shape". `attrs["polarity"]` is the polarity
+        that was used.
+
+    Examples
+    --------
+    >>> import numpy as np, ppgfast as pf
+    >>> phase = np.arange(0.5, 30, 1 / 125) * 1.2 % 1
+    >>> light = 5000 - 80 * phase**2 * np.exp(-10 * phase)
+    >>> beats = pf.find_beats(light, 125)
+    >>> len(beats), bool(beats.good.all()), beats.attrs["polarity"]
+    (34, True, 'down')
+    >>> round(60 / float(beats.peak_s.diff().median()))
+    72
+    """
+    signal = as_series(x, allow_empty=True)
+    return find_beats_in_blocks(
+        lambda start, stop: signal[start:stop], signal.size, fs, polarity=polarity
+    )
+
+
+def find_beats_in_blocks(
+    read: Reader,
+    length: int,
+    fs: float,
+    *,
+    polarity: str = "auto",
+    block_size: int | None = None,
+    progress: Callable[[float], None] | None = None,
+) -> pd.DataFrame:
+    """`find_beats` of the `length` samples that `read(start, stop)` gives, in bounded memory.
+
+    `block_size` is in samples and changes no result. Each read adds `MARGIN_S` on both sides.
+    """
+    grid = grid_for(as_pulse_rate(fs))
+    if block_size is None:
+        block_size = min(round(_BLOCK_S * grid.fs), _LARGEST_BLOCK)
+    block_size = as_count(block_size, "block_size")
+    if as_choice(polarity, "polarity", POLARITIES) == "auto":
+        polarity = detect_polarity(read, length, grid.fs)
+
+    margin = math.ceil(MARGIN_S * grid.fs)
+    parts, taken_until = [], -math.inf
+    for start in range(0, length, block_size):
+        stop = min(start + block_size, length)
+        first = max(start - margin, 0) // grid.down * grid.down
+        samples = as_series(read(first, min(stop + margin, length)))
+        beats = detect(samples, grid, first, polarity)
+        # Going by the last beat taken, a peak that rounds across the seam is taken just once.
+        beats = beats.where((beats.peak_s > taken_until) & (beats.peak_s < stop / grid.fs))
+        if beats.peak_s.size:
+            parts.append(beats)
+            taken_until = (beats.peak_s[-1] + beats.end_s[-1]) / 2
+        if progress:
+            progress(stop / length)
+    return as_table(joined(parts), polarity)
+
+
+def detect(samples: FloatArray, grid: Grid, first: int, polarity: str) -> Beats:
+    """The beats of `samples`, which start at sample `first`, a multiple of `grid.down`."""
+    if samples.size < _SHORTEST_SIGNAL_S * grid.fs:
+        return no_beats()
+    trace = make_trace(samples, grid, inverted=polarity == "down")
+    if not trace.runs.starts.size:
+        return no_beats()
+    upstrokes = find_upstrokes(trace)
+    if not upstrokes.index.size:
+        return no_beats()
+    outlines = outline_pulses(trace, upstrokes)
+    quality, verdict = grade(trace, upstrokes, outlines)
+
+    onset, peak, end = outlines.onset, outlines.peak, outlines.end
+    partial = outlines.cut_before & (onset == 0)
+    partial |= outlines.cut_after & (end == trace.level.size - 1)
+    origin = first * grid.up // grid.down
+    onset_s, peak_s, end_s = ((origin + position) / grid.rate for position in (onset, peak, end))
+    beats = Beats(onset_s, peak_s, end_s, quality, verdict)
+    return beats.where(~partial & (onset < peak) & (peak < end))

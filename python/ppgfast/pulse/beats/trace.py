@@ -1,0 +1,130 @@
+"""The smooth copy of a signal, at a working rate, in which beats are looked for."""
+
+import math
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from ppgfast._engine.arrays import FloatArray, IndexArray
+from ppgfast.dsp.arguments import as_rate
+from ppgfast.dsp.series import fir, lowpass_taps, true_runs
+from ppgfast.errors import ArgumentError
+
+# Below this rate a fast pulse has no shape left.
+_LOWEST_FS_HZ = 10.0
+# The working rate is the first multiple or whole fraction of fs from here up. Five samples to
+# the shortest wave that passes the filter let a parabola time a peak to about a millisecond.
+_WORKING_RATE_HZ = 50.0
+# The filter keeps the harmonics that place the foot and the peak, and no mains hum.
+_CUTOFF_HZ = 10.0
+_FILTER_REACH_S = 0.14
+# A gap up to this long hides no upstroke, so the beats around it are still counted.
+_BRIDGED_GAP_S = 0.1
+# Gaps are filled so that filters can run through them. A ramp that is no longer than this keeps
+# what lies beyond a long gap from changing anything before it.
+_RAMP_GAP_S = 1.0
+
+
+class Spans(NamedTuple):
+    """Stretches `[start, stop)` in order and apart."""
+
+    starts: IndexArray
+    stops: IndexArray
+
+
+class Grid(NamedTuple):
+    """How a sampling rate maps to its working rate: one of `up` and `down` is 1."""
+
+    fs: float
+    up: int
+    down: int
+    phases: tuple[FloatArray, ...]
+
+    @property
+    def rate(self) -> float:
+        """The working rate in hertz."""
+        return self.fs * self.up / self.down
+
+    @property
+    def stride(self) -> float:
+        """Input samples per working sample."""
+        return self.down / self.up
+
+
+class Trace(NamedTuple):
+    """A signal made ready for the detector."""
+
+    grid: Grid
+    raw: FloatArray  # the input with its gaps filled, not turned over
+    gaps: Spans  # in input samples
+    level: FloatArray  # smooth, at the working rate, pulses pointing up
+    slope: FloatArray  # slope[i] = level[i + 1] - level[i], which belongs to position i + 0.5
+    runs: Spans  # the stretches between long gaps, in working samples
+
+
+def as_pulse_rate(fs: object) -> float:
+    """`fs` as a sampling rate that can hold a pulse wave."""
+    rate = as_rate(fs)
+    if rate < _LOWEST_FS_HZ:
+        raise ArgumentError(
+            f"fs={rate:g} Hz is too low for a pulse wave. This may be a heart-rate series and not "
+            f"the waveform. Pass the PPG itself, sampled at {_LOWEST_FS_HZ:g} Hz or more."
+        )
+    return rate
+
+
+@lru_cache(maxsize=16)
+def grid_for(fs: float) -> Grid:
+    """The working grid of a signal sampled at `fs`."""
+    up = math.ceil(_WORKING_RATE_HZ / fs)
+    cutoff = min(_CUTOFF_HZ, 0.45 * fs)
+    reach = _FILTER_REACH_S * _CUTOFF_HZ / cutoff
+    phases = tuple(lowpass_taps(cutoff, fs, reach, delay=phase / up) for phase in range(up))
+    return Grid(fs, up, max(int(fs / _WORKING_RATE_HZ), 1), phases)
+
+
+def make_trace(x: FloatArray, grid: Grid, *, inverted: bool = False) -> Trace:
+    """The trace of `x`, turned over if `inverted`. Infinite samples count as missing."""
+    sign = -1.0 if inverted else 1.0
+    level = _smooth(x, grid, sign)
+    gaps = Spans(np.empty(0, np.intp), np.empty(0, np.intp))
+    if not np.isfinite(level).all():
+        gaps = Spans(*true_runs(~np.isfinite(x)))
+        x = _filled(x, gaps, grid.fs)
+        level = _smooth(x, grid, sign)
+    return Trace(grid, x, gaps, level, np.diff(level), _runs(gaps, x.size, grid))
+
+
+def _smooth(x: FloatArray, grid: Grid, sign: float) -> FloatArray:
+    if grid.up == 1:
+        return fir(x, sign * grid.phases[0], step=grid.down)
+    level = np.empty(x.size * grid.up)
+    for phase, taps in enumerate(grid.phases):
+        level[phase :: grid.up] = fir(x, sign * taps)
+    return level[: level.size - grid.up + 1]
+
+
+def _filled(x: FloatArray, gaps: Spans, fs: float) -> FloatArray:
+    """A copy of `x` with a ramp through each short gap, and a step amid each long one."""
+    starts, stops = gaps
+    lengths = stops - starts
+    if lengths.sum() == x.size:
+        return np.zeros(x.size)
+    filled = x.astype(np.float64)
+    before = filled[np.where(starts > 0, starts - 1, stops)]
+    after = filled[np.where(stops < x.size, stops, starts - 1)]
+    gap = np.repeat(np.arange(starts.size), lengths)
+    missing = np.flatnonzero(~np.isfinite(x))
+    share = (missing - starts[gap] + 1) / (lengths[gap] + 1)
+    share = np.where(lengths[gap] > _RAMP_GAP_S * fs, share > 0.5, share)
+    filled[missing] = before[gap] + share * (after - before)[gap]
+    return filled
+
+
+def _runs(gaps: Spans, length: int, grid: Grid) -> Spans:
+    long = gaps.stops - gaps.starts > _BRIDGED_GAP_S * grid.fs
+    firsts = np.concatenate(([0], gaps.stops[long]))
+    lasts = np.concatenate((gaps.starts[long], [length])) - 1
+    starts, stops = -(-firsts * grid.up // grid.down), lasts * grid.up // grid.down + 1
+    return Spans(starts[stops > starts], stops[stops > starts])
