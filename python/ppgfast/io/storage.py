@@ -1,0 +1,163 @@
+"""Random access to files, and a spool that gives it to formats that lack it.
+
+Both use positioned reads. A memory map would be simpler, but each page that it touches stays in
+the resident size of the process, which would then grow with the recording.
+"""
+
+import os
+import tempfile
+import threading
+import weakref
+from bisect import bisect_left, bisect_right
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+from typing import IO, Any
+
+import numpy as np
+from numpy.typing import DTypeLike, NDArray
+
+from ppgfast._engine.arrays import FloatArray
+from ppgfast.errors import FileError
+from ppgfast.io.contents import Reader
+
+# Interleaved channels are read in pieces of this size, so that many channels cost no more memory
+# than one.
+_PIECE_BYTES = 1 << 22
+# A spool stays in memory up to this size, so that short files need no temporary folder.
+_IN_MEMORY_BYTES = 1 << 23
+
+
+class BinaryFile:
+    """An open file that threads and forked processes may read at once. It closes when dropped."""
+
+    def __init__(self, file: IO[bytes], name: str) -> None:
+        self.name = name
+        self._file = file
+        self._lock = threading.Lock()
+        weakref.finalize(self, file.close)
+
+    @classmethod
+    def open(cls, path: Path) -> "BinaryFile":
+        """Open `path` for reading."""
+        return cls(path.open("rb", buffering=0), path.name)
+
+    @property
+    def size(self) -> int:
+        """The length of the file in bytes."""
+        return os.fstat(self._file.fileno()).st_size
+
+    def values(self, offset: int, count: int, dtype: DTypeLike) -> NDArray[Any]:
+        """A new array of the `count` values that begin at byte `offset`."""
+        values = np.empty(count, dtype)
+        rest = values.view(np.uint8).data
+        while rest.nbytes:
+            try:
+                size = self._read_into(rest, offset)
+            except OSError as error:
+                raise FileError(f"{self.name} cannot be read: {error.strerror}.") from error
+            if not size:
+                raise FileError(f"{self.name} has become shorter since it was opened.")
+            rest, offset = rest[size:], offset + size
+        return values
+
+    def field(
+        self, offset: int, record_bytes: int, within: slice, start: int, stop: int
+    ) -> NDArray[np.uint8]:
+        """The bytes `within` each record from `start` up to `stop`, a row to a record."""
+        picked = np.empty((stop - start, within.stop - within.start), np.uint8)
+        step = max(1, _PIECE_BYTES // record_bytes)
+        for first in range(start, stop, step):
+            count = min(step, stop - first)
+            records = self.values(offset + first * record_bytes, count * record_bytes, np.uint8)
+            picked[first - start :][:count] = records.reshape(count, record_bytes)[:, within]
+        return picked
+
+    def _read_into(self, buffer: memoryview, offset: int) -> int:
+        if hasattr(os, "preadv"):
+            return os.preadv(self._file.fileno(), [buffer], offset)
+        with self._lock:  # Windows has no positioned read, and no fork either
+            self._file.seek(offset)
+            data = self._file.read(min(buffer.nbytes, _PIECE_BYTES))
+        buffer[: len(data)] = data
+        return len(data)
+
+
+class TemporaryFile(BinaryFile):
+    """A file without a name, which the system removes however the process ends."""
+
+    def __init__(self) -> None:
+        try:
+            super().__init__(tempfile.TemporaryFile(buffering=0), "A temporary file")  # noqa: SIM115
+        except OSError as error:
+            raise _no_room(error) from error
+        self._end = 0
+
+    def append(self, data: bytes | memoryview) -> int:
+        """Write `data` at the end, and return the offset at which it begins."""
+        offset, rest = self._end, memoryview(data).cast("B")
+        self._end += rest.nbytes
+        try:
+            while rest.nbytes:
+                rest = rest[self._file.write(rest) :]
+        except OSError as error:
+            raise _no_room(error) from error
+        return offset
+
+
+def _no_room(error: OSError) -> FileError:
+    return FileError(
+        f"A temporary copy of the samples cannot be written: {error.strerror}. "
+        "Free some space, or set TMPDIR to a folder that has more."
+    )
+
+
+class Spool:
+    """Columns of equal length, appended block by block and then read in any order."""
+
+    def __init__(self) -> None:
+        self._edges = [0]  # the first row of each block, then the length
+        self._blocks: list[list[FloatArray] | int] = []  # the columns, or their offset in the file
+        self._dtypes: list[np.dtype[Any]] = []
+        self._bytes = 0
+        self._file: TemporaryFile | None = None
+
+    @property
+    def length(self) -> int:
+        """The number of rows."""
+        return self._edges[-1]
+
+    def append(self, columns: Sequence[FloatArray]) -> None:
+        """Add rows. The first call fixes the number of columns and their types."""
+        if not len(columns[0]):
+            return
+        self._dtypes = self._dtypes or [column.dtype for column in columns]
+        block = [np.ascontiguousarray(*pair) for pair in zip(columns, self._dtypes, strict=True)]
+        self._bytes += sum(column.nbytes for column in block)
+        if self._bytes <= _IN_MEMORY_BYTES:
+            self._blocks.append([column.copy() for column in block])
+        else:
+            self._file = self._file or TemporaryFile()
+            offsets = [self._file.append(column.data) for column in block]
+            self._blocks.append(offsets[0])
+        self._edges.append(self.length + len(block[0]))
+
+    def reader(self, column: int = 0) -> Reader:
+        """Random access to one column."""
+        return partial(self._read, column)
+
+    def _read(self, column: int, start: int, stop: int) -> FloatArray:
+        dtype = self._dtypes[column]
+        values = np.empty(stop - start, dtype)
+        for index in range(bisect_right(self._edges, start) - 1, bisect_left(self._edges, stop)):
+            block, (first, end) = self._blocks[index], self._edges[index : index + 2]
+            low, high = max(start, first), min(stop, end)
+            if isinstance(block, list):
+                part = block[column][low - first : high - first]
+            else:
+                assert self._file is not None
+                skipped = (end - first) * sum(kind.itemsize for kind in self._dtypes[:column])
+                offset = block + skipped + (low - first) * dtype.itemsize
+                part = self._file.values(offset, high - low, dtype)
+            values[low - start : high - start] = part
+        return values
