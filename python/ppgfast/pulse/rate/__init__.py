@@ -1,0 +1,1 @@
+"""Pulse rate by window."""

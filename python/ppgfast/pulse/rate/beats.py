@@ -1,0 +1,42 @@
+"""The rate by window from the intervals between beats."""
+
+import numpy as np
+import pandas as pd
+
+from ppgfast._engine.arrays import FloatArray
+
+# Good intervals must cover this share of a window for it to have a rate.
+LEAST_COVER = 0.25
+# A beat follows another directly if it starts within this time of the other's end.
+ADJACENT_S = 0.1
+
+
+def rate_from_beats(
+    beats: pd.DataFrame, starts_s: FloatArray, ends_s: FloatArray
+) -> tuple[FloatArray, FloatArray]:
+    """The rate in beats a minute and its confidence, for each window from a start to an end.
+
+    Only intervals between adjacent good beats count, each by the part of it inside the window.
+    The confidence is the share of the window that they cover, weighted by their quality.
+    """
+    if len(beats) < 2:
+        return np.full(len(starts_s), np.nan), np.zeros(len(starts_s))
+    onset_s, peak_s, end_s, quality = (
+        beats[name].to_numpy(np.float64) for name in ("onset_s", "peak_s", "end_s", "quality")
+    )
+    good = beats["good"].to_numpy(bool)
+    counts = good[:-1] & good[1:] & (np.abs(onset_s[1:] - end_s[:-1]) <= ADJACENT_S)
+
+    def within_windows(per_interval: FloatArray) -> FloatArray:
+        running = np.concatenate([[0], np.cumsum(np.where(counts, per_interval, 0))])
+        return np.asarray(np.interp(ends_s, peak_s, running) - np.interp(starts_s, peak_s, running))
+
+    intervals_s = np.diff(peak_s)
+    cycles = within_windows(np.ones_like(intervals_s))
+    covered_s = within_windows(intervals_s)
+    trusted_s = within_windows(intervals_s * np.minimum(quality[:-1], quality[1:]))
+    widths_s = ends_s - starts_s
+    found = (covered_s > 0) & (covered_s >= LEAST_COVER * widths_s)
+    rate_bpm = np.divide(60 * cycles, covered_s, out=np.full(found.size, np.nan), where=found)
+    confidence = np.divide(trusted_s, widths_s, out=np.zeros(found.size), where=found)
+    return rate_bpm, np.clip(confidence, 0, 1)
