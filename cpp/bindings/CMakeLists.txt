@@ -1,0 +1,11 @@
+find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
+find_package(pybind11 CONFIG REQUIRED)
+
+file(GLOB binding_sources CONFIGURE_DEPENDS *.cpp)
+pybind11_add_module(_core NO_EXTRAS ${binding_sources})
+ppgfast_configure(_core)
+target_link_libraries(_core PRIVATE ppgfast::ppgfast)
+if(NOT MSVC)
+  target_compile_options(_core PRIVATE $<$<CONFIG:Release>:-O2>) # no inner loop lives here
+endif()
+install(TARGETS _core DESTINATION ppgfast/_engine)

@@ -1,0 +1,8 @@
+#pragma once
+
+namespace ppgfast {
+
+template <class T>
+struct WaveletKernels {};
+
+}  // namespace ppgfast
