@@ -1,0 +1,93 @@
+"""Cleans a signal of any length tile by tile, in memory that does not grow with it."""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from ppgfast._engine.arrays import BoolArray, FloatArray
+from ppgfast.dsp.arguments import as_rate
+from ppgfast.errors import ArgumentError
+from ppgfast.pulse.clean.alike import SEARCH_TICKS, filter_across_alike
+from ppgfast.pulse.clean.frames import tick_samples
+from ppgfast.pulse.clean.resampling import decimate, interpolate
+from ppgfast.pulse.clean.spectral import first_estimate, noise_variance
+
+# The work is done at the lowest whole fraction of the rate that is at least this.
+_WORKING_HZ = 60.0
+# Below the first, the pulse's own harmonics fill the band and no noise can be measured. The second
+# is far above any sensor, and keeps a slip in the unit from asking for a tile of gigabytes.
+_RATES_HZ = (10.0, 50_000.0)
+
+# Each of these is a multiple of the longest hop, so that all tiles cut the same frames.
+_GRID_TICKS = 8
+_TILE_TICKS = 2048
+# The search, and beyond it the frames that the first estimate of a match depends on.
+_MARGIN_TICKS = SEARCH_TICKS + 80
+# The mirror image that stands in for the signal beyond its ends.
+_MIRROR_TICKS = 8
+
+
+def as_pulse_rate(fs: object) -> float:
+    """The sampling rate in hertz, if it is one at which a pulse can be cleaned."""
+    rate = as_rate(fs)
+    if not _RATES_HZ[0] <= rate <= _RATES_HZ[1]:
+        raise ArgumentError(
+            f"fs={rate:g} is outside the {_RATES_HZ[0]:g} to {_RATES_HZ[1]:g} Hz at which a pulse "
+            "can be cleaned. Pass the rate in hertz, or use denoise, which takes any rate."
+        )
+    return rate
+
+
+def cleaned_tiles(
+    read: Callable[[int, int], FloatArray], length: int, fs: float
+) -> Iterator[FloatArray]:
+    """The cleaned signal in consecutive pieces, given `read(start, stop)` for its samples."""
+    factor = max(int(as_pulse_rate(fs) / _WORKING_HZ), 1)
+    tick = factor * tick_samples(fs / factor)
+    for start in range(0, length, _TILE_TICKS * tick):
+        stop = min(start + _TILE_TICKS * tick, length)
+        low = max(start - _MARGIN_TICKS * tick, 0)
+        padded = read(low, min(stop + _MARGIN_TICKS * tick, length))
+        tile = _clean_tile(padded.astype(np.float64), slice(start - low, stop - low), fs, factor)
+        yield tile.astype(padded.dtype, copy=False)
+
+
+def _clean_tile(x: FloatArray, core: slice, fs: float, factor: int) -> FloatArray:
+    present = np.isfinite(x)
+    if not present[core].any():
+        return np.full_like(x[core], np.nan)
+    if not present.all():
+        x[~present] = np.interp(np.flatnonzero(~present), np.flatnonzero(present), x[present])
+    offset = np.median(x[::factor])
+    scale = np.max(np.abs(x - offset))
+    if scale > 0:
+        measured = present & _moving(x, factor * tick_samples(fs / factor))
+        x[core] = offset + scale * _estimate((x - offset) / scale, measured, core, fs, factor)
+    return np.where(present[core], x[core], np.nan)
+
+
+def _moving(x: FloatArray, tick: int) -> BoolArray:
+    """False in each tick through which `x` is constant, as when it is clipped or switched off."""
+    starts = np.arange(0, x.size, tick)
+    varies = np.maximum.reduceat(x, starts) > np.minimum.reduceat(x, starts)
+    return np.repeat(varies, tick)[: x.size]
+
+
+def _estimate(
+    x: FloatArray, measured: BoolArray, core: slice, fs: float, factor: int
+) -> FloatArray:
+    rate = fs / factor
+    tick = tick_samples(rate)
+    low = decimate(x, factor)
+    mirror = _MIRROR_TICKS * tick
+    ends = (mirror, 2 * mirror + -low.size % (_GRID_TICKS * tick))
+    usable = slice(mirror, mirror + low.size)
+    low = np.pad(low, ends, "reflect")
+    variance = noise_variance(low, np.pad(measured[::factor], ends, "reflect"), rate)
+    guide = first_estimate(low, variance, rate)
+
+    # A little more than the core, for the filter that interpolates it.
+    spare = 2 * tick
+    wanted = slice(mirror + core.start // factor - spare, mirror + core.stop // factor + spare)
+    estimate = interpolate(filter_across_alike(low, guide, variance, rate, wanted, usable), factor)
+    return estimate[spare * factor :][: core.stop - core.start]
