@@ -139,7 +139,8 @@ def _successive(differences: Floats) -> dict[str, float]:
 
 def _long_term(times: Floats, intervals: Floats) -> dict[str, float]:
     """The spread between five-minute segments, and the mean spread within them."""
-    cuts = np.flatnonzero(np.diff((times - times[:1]) // _SEGMENT_S)) + 1
+    middles, origin = times - intervals / 2000, times[:1] - intervals[:1] / 1000
+    cuts = np.flatnonzero(np.diff((middles - origin) // _SEGMENT_S)) + 1
     least_ms = 1000 * _LEAST_COVER * _SEGMENT_S
     segments = [part for part in np.split(intervals, cuts) if part.sum() >= least_ms]
     return {
