@@ -1,7 +1,135 @@
+#include "src/series.hpp"
+
+#include <algorithm>
+#include <cstddef>
+
 #include "bindings/support.hpp"
+#include "src/aligned.hpp"
+#include "src/dispatch.hpp"
 
 namespace ppgfast::bindings {
+namespace {
 
-void bind_series(py::module_& /*module*/) {}
+using series::Index;
+using std::size_t;
+
+// Outputs per task. Ctrl-C is noticed between tasks.
+constexpr size_t kTask = 64 * kFirTile;
+
+size_t size_of(const py::array& array) { return static_cast<size_t>(array.size()); }
+
+series::Signal signal_of(const py::array& x) { return {input<double>(x, size_of(x)), x.size()}; }
+
+// Callers work on blocks that fit the cache, so one thread is used.
+class SeriesEngine : public Engine {
+ public:
+  using Engine::Engine;
+
+  void fir(const py::array& x, const py::array& taps, size_t step, py::array out) const {
+    require(step > 0 && taps.size() > 0, "a filter needs taps and a step");
+    const size_t length = size_of(x);
+    const size_t count = ceil_div(length, step);
+    const Fir filter{input<double>(taps, size_of(taps)), size_of(taps), step};
+    double* result = output<double>(out, count);
+    with_type(x, [&](auto zero) {
+      using T = decltype(zero);
+      const T* samples = input<T>(x, length);
+      const auto fir_tile = kernels_for<T>(isa()).series.fir_tile;
+      const size_t scratch = 2 * kFirTile + filter.count / step;
+      in_tasks(count, scratch, [&](size_t first, size_t stop, double* sums) {
+        for (; first < stop; first += kFirTile) {
+          fir_tile(samples, length, filter, first, sums, sums + kFirTile);
+          std::copy_n(sums, std::min(kFirTile, stop - first), result + first);
+        }
+      });
+    });
+  }
+
+  void resample_segments(const py::array& x, const py::array& starts, const py::array& steps,
+                         py::array out) const {
+    const size_t length = size_of(x);
+    const size_t rows = size_of(starts);
+    const size_t width = length_of(out);
+    require(length > 0 || rows == 0, "an empty signal cannot be resampled");
+    const auto* start = input<double>(starts, rows);
+    const auto* step = input<double>(steps, rows);
+    double* result = output<double>(out, rows * width);
+    with_type(x, [&](auto zero) {
+      using T = decltype(zero);
+      const T* samples = input<T>(x, length);
+      const auto resample = kernels_for<T>(isa()).series.resample;
+      for_each(rows, [&](size_t i) {
+        resample(samples, length, start[i], step[i], result + i * width, width);
+      });
+    });
+  }
+
+  void window_argmax(const py::array& x, const py::array& starts, const py::array& stops,
+                     py::array out) const {
+    const size_t count = size_of(out);
+    const auto signal = signal_of(x);
+    const auto* start = input<Index>(starts, count);
+    const auto* stop = input<Index>(stops, count);
+    auto* result = output<Index>(out, count);
+    for_each(count, [&](size_t i) { result[i] = series::argmax(signal, start[i], stop[i]); });
+  }
+
+  void window_median(const py::array& x, const py::array& starts, const py::array& stops,
+                     py::array out) const {
+    const size_t count = size_of(out);
+    const auto signal = signal_of(x);
+    const auto* start = input<Index>(starts, count);
+    const auto* stop = input<Index>(stops, count);
+    auto* result = output<double>(out, count);
+    in_tasks(count, size_of(x), [&](size_t first, size_t last, double* scratch) {
+      series::SlidingMedian median(signal, scratch);
+      for (size_t i = first; i < last; ++i) result[i] = median(start[i], stop[i]);
+    });
+  }
+
+  void first_crossing(const py::array& x, const py::array& starts, const py::array& stops,
+                      const py::array& levels, py::array out) const {
+    const size_t count = size_of(out);
+    require(x.size() > 0 || count == 0, "an empty signal cannot be searched");
+    const auto signal = signal_of(x);
+    const auto* start = input<Index>(starts, count);
+    const auto* stop = input<Index>(stops, count);
+    const auto* level = input<double>(levels, count);
+    auto* result = output<double>(out, count);
+    for_each(count, [&](size_t i) {
+      result[i] = series::first_crossing(signal, start[i], stop[i], level[i]);
+    });
+  }
+
+ private:
+  // Calls body(first, stop, scratch) on ranges that cover [0, count), without the GIL.
+  template <class Body>
+  void in_tasks(size_t count, size_t scratch_values, const Body& body) const {
+    const size_t bytes = scratch_values * sizeof(double);
+    run(Needs{bytes, 0, 1}, [&](Workspace& workspace) {
+      workspace.run(ceil_div(count, kTask), bytes, [&](size_t task, std::byte* scratch) {
+        body(task * kTask, std::min(count, (task + 1) * kTask), reinterpret_cast<double*>(scratch));
+      });
+    });
+  }
+
+  template <class Body>
+  void for_each(size_t count, const Body& body) const {
+    in_tasks(count, 0, [&](size_t first, size_t stop, double* /*scratch*/) {
+      for (size_t i = first; i < stop; ++i) body(i);
+    });
+  }
+};
+
+}  // namespace
+
+void bind_series(py::module_& module) {
+  bind_engine<SeriesEngine>(module, "SeriesEngine")
+      .def("fir", &SeriesEngine::fir)
+      .def("resample_segments", &SeriesEngine::resample_segments)
+      .def("window_argmax", &SeriesEngine::window_argmax)
+      .def("window_median", &SeriesEngine::window_median)
+      .def("first_crossing", &SeriesEngine::first_crossing);
+}
 
 }  // namespace ppgfast::bindings

@@ -1,10 +1,97 @@
+#include "kernels/simd.hpp"
 #include "kernels/table.hpp"
 
 namespace ppgfast::PPGFAST_ISA {
+namespace {
+
+using std::ptrdiff_t;
+
+// Independent sums in flight: enough to hide the latency of two multiply-add units.
+constexpr size_t kSums = 8;
+
+template <class T>
+PPGFAST_INLINE double held(const T* x, ptrdiff_t last, ptrdiff_t index) {
+  return static_cast<double>(x[min(max(index, ptrdiff_t{0}), last)]);
+}
+
+// to[j] = x[origin + j·step]
+template <class T>
+void gather(const T* x, ptrdiff_t last, ptrdiff_t origin, ptrdiff_t step, double* to,
+            ptrdiff_t count) {
+  if (origin < 0 || origin + (count - 1) * step > last) {
+    for (ptrdiff_t j = 0; j < count; ++j) to[j] = held(x, last, origin + j * step);
+  } else if (step == 1) {  // a stride that the compiler knows becomes vector loads
+    for (ptrdiff_t j = 0; j < count; ++j) to[j] = static_cast<double>(x[origin + j]);
+  } else if (step == 2) {
+    for (ptrdiff_t j = 0; j < count; ++j) to[j] = static_cast<double>(x[origin + 2 * j]);
+  } else {
+    for (ptrdiff_t j = 0; j < count; ++j) to[j] = static_cast<double>(x[origin + j * step]);
+  }
+}
+
+// sums[j] += Σ taps[k·stride]·samples[j + k]
+void accumulate(const double* samples, const double* taps, size_t count, size_t stride,
+                double* sums) {
+  constexpr size_t kWidth = kLanes<double>;
+  for (size_t j = 0; j < kFirTile; j += kSums * kWidth) {
+    Vec<double> sum[kSums];
+    PPGFAST_UNROLL
+    for (size_t v = 0; v < kSums; ++v) sum[v] = load(sums + j + v * kWidth);
+    for (size_t k = 0; k < count; ++k) {
+      const Vec<double> tap = broadcast(taps[k * stride]);
+      PPGFAST_UNROLL
+      for (size_t v = 0; v < kSums; ++v) sum[v] += tap * load(samples + j + k + v * kWidth);
+    }
+    PPGFAST_UNROLL
+    for (size_t v = 0; v < kSums; ++v) store(sums + j + v * kWidth, sum[v]);
+  }
+}
+
+// The polyphase form: each phase of the taps meets one phase of the samples, at unit stride. Every
+// output is summed in the same order, so its bits do not depend on where a block starts.
+template <class T>
+void fir_tile(const T* x, size_t length, const Fir& fir, size_t first, double* sums,
+              double* scratch) {
+  const auto origin =
+      static_cast<ptrdiff_t>(first * fir.step) - static_cast<ptrdiff_t>(fir.count / 2);
+  for (size_t j = 0; j < kFirTile; ++j) sums[j] = 0;
+  for (size_t phase = 0; phase < min(fir.step, fir.count); ++phase) {
+    const size_t taps = (fir.count - phase + fir.step - 1) / fir.step;
+    gather(x, static_cast<ptrdiff_t>(length) - 1, origin + static_cast<ptrdiff_t>(phase),
+           static_cast<ptrdiff_t>(fir.step), scratch, static_cast<ptrdiff_t>(kFirTile + taps - 1));
+    accumulate(scratch, fir.taps + phase, taps, fir.step, sums);
+  }
+}
+
+// The spline between `here` and `after`, in differences so that a large offset costs no digits.
+PPGFAST_INLINE double catmull_rom(double before, double here, double after, double beyond,
+                                  double t) {
+  before -= here;
+  after -= here;
+  beyond -= here;
+  const double square = 2 * before + 4 * after - beyond;
+  const double cube = beyond - before - 3 * after;
+  return here + 0.5 * t * (after - before + t * (square + t * cube));
+}
+
+template <class T>
+void resample(const T* x, size_t length, double start, double step, double* out, size_t count) {
+  const auto last = static_cast<ptrdiff_t>(length) - 1;
+  for (size_t j = 0; j < count; ++j) {
+    const double wanted = start + static_cast<double>(j) * step;
+    const double position = min(max(wanted, 0.0), static_cast<double>(last));
+    const auto i = static_cast<ptrdiff_t>(position);
+    const double value = catmull_rom(held(x, last, i - 1), held(x, last, i), held(x, last, i + 1),
+                                     held(x, last, i + 2), position - static_cast<double>(i));
+    out[j] = wanted == wanted ? value : wanted;
+  }
+}
+
+}  // namespace
 
 template <class T>
 SeriesKernels<T> series_kernels() {
-  return {};
+  return {fir_tile<T>, resample<T>};
 }
 
 template SeriesKernels<float> series_kernels();
