@@ -1,0 +1,180 @@
+"""The smoothed pulse wave that points, indices and templates are all measured on.
+
+Whatever the sampling rate, the contour has 100 to 200 samples a second and the same bandwidth,
+so that a measure means the same on a phone camera and on a laboratory amplifier.
+"""
+
+import math
+import reprlib
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ppgfast._engine.arrays import BoolArray, FloatArray, IndexArray
+from ppgfast.dsp.arguments import as_choice, as_rate
+from ppgfast.dsp.series import fir, lowpass_taps
+from ppgfast.errors import ArgumentError, ArgumentTypeError
+from ppgfast.pulse.beats import polarity_of
+
+_LEAST_FS = 10.0
+_LEAST_CONTOUR_HZ = 100.0
+
+# A pulse at rest has little above its eighth harmonic, and what noise there is moves the foot.
+_CUTOFF_HZ = 8.5
+# A fast pulse is a narrow one, so the band opens to twice that between these durations.
+_SLOW_BEAT_S, _FAST_BEAT_S = 0.75, 0.4
+_HIGHEST_CUTOFF = 0.45  # of the sampling rate
+# Half the filter's length, in periods of the cutoff. A shorter one droops in the pass band and
+# makes the foot early; a longer one rings.
+_REACH_PERIODS = 1.35
+
+_MARGIN_S = 1.0  # holds the filter and the search for the next upstroke
+_STRETCH_S = 400.0  # its arrays stay in cache, and outweigh the cost of the calls on them
+_NEIGHBOURS = 2  # beats on each side of a stretch that its own beats depend on
+
+
+@dataclass(frozen=True)
+class Contour:
+    """A stretch of the smoothed signal, with the pulse pointing up and the gaps bridged."""
+
+    height: FloatArray
+    sharp: FloatArray  # the same in twice the band, for what is steep enough to bear the noise
+    start_s: float
+    rate_hz: float
+    missing_s: FloatArray  # the times of the samples that were missing
+    sample_s: float  # the sampling interval of the signal
+
+    def position(self, time_s: FloatArray) -> FloatArray:
+        """Times as fractional indices into `height`."""
+        return (time_s - self.start_s) * self.rate_hz
+
+    def time_s(self, position: FloatArray) -> FloatArray:
+        """Fractional indices into `height` as times."""
+        return self.start_s + position / self.rate_hz
+
+    def whole(self, onset_s: FloatArray, end_s: FloatArray) -> BoolArray:
+        """Which beats neither hold a gap nor are cut short by one."""
+        reach_s = 1.5 * self.sample_s
+        before = np.searchsorted(self.missing_s, onset_s - reach_s)
+        whole: BoolArray = before == np.searchsorted(self.missing_s, end_s + reach_s)
+        return whole
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """Consecutive rows of a table of beats, and the contour under them."""
+
+    contour: Contour
+    rows: IndexArray
+    own: slice  # of `rows`; the others are neighbours, which belong to other stretches
+
+
+def stretches(
+    signal: FloatArray, fs: float, sign: float, onset_s: FloatArray, end_s: FloatArray
+) -> Iterator[Stretch]:
+    """Smooth the signal a few minutes at a time. Rows without an onset or an end are skipped."""
+    timed = np.flatnonzero(np.isfinite(onset_s + end_s))
+    if timed.size == 0:
+        return
+    cuts = np.flatnonzero(np.diff(onset_s[timed] // _STRETCH_S)) + 1
+    for first, stop in zip([0, *cuts], [*cuts, timed.size], strict=True):
+        start = max(first - _NEIGHBOURS, 0)
+        rows = timed[start : stop + _NEIGHBOURS]
+        near = (end_s[rows] > onset_s[timed[first]] - _STRETCH_S) & (
+            onset_s[rows] < onset_s[timed[stop - 1]] + _STRETCH_S
+        )
+        start += int(near.argmax())
+        rows = rows[near]
+        contour = _smooth(signal, fs, sign, onset_s[rows], end_s[rows])
+        yield Stretch(contour, rows, slice(first - start, stop - start))
+
+
+def _smooth(
+    signal: FloatArray, fs: float, sign: float, onset_s: FloatArray, end_s: FloatArray
+) -> Contour:
+    step, phases = max(int(fs / _LEAST_CONTOUR_HZ), 1), math.ceil(_LEAST_CONTOUR_HZ / fs)
+    start = max(int((onset_s[0] - _MARGIN_S) * fs), 0) // step * step
+    samples = signal[start : math.ceil((end_s.max() + _MARGIN_S) * fs)]
+    missing = np.flatnonzero(~np.isfinite(samples))
+    if missing.size:
+        samples = _bridged(samples, missing)
+
+    def lowpass(cutoff_hz: float) -> FloatArray:
+        cutoff_hz = min(cutoff_hz, _HIGHEST_CUTOFF * fs)
+        reach_s = _REACH_PERIODS / cutoff_hz
+        filters = (lowpass_taps(cutoff_hz, fs, reach_s, delay=k / phases) for k in range(phases))
+        parts = [fir(samples, sign * taps, step=step) for taps in filters]
+        return parts[0] if phases == 1 else np.stack(parts, axis=1).ravel()[: 1 - phases]
+
+    height, sharp = lowpass(_CUTOFF_HZ), lowpass(2 * _CUTOFF_HZ)
+    contour = Contour(height, sharp, start / fs, fs * phases / step, (start + missing) / fs, 1 / fs)
+    opening = np.interp(end_s - onset_s, (_FAST_BEAT_S, _SLOW_BEAT_S), (1, 0))
+    if opening.any():
+        middles = contour.position((onset_s + end_s) / 2)
+        height += (sharp - height) * np.interp(np.arange(float(height.size)), middles, opening)
+    return contour
+
+
+def _bridged(samples: FloatArray, missing: IndexArray) -> FloatArray:
+    """Each missing sample takes the nearest known one, as if the recording ended there."""
+    known = np.flatnonzero(np.isfinite(samples))
+    if known.size == 0:
+        return np.zeros_like(samples)
+    nearest = np.rint(np.interp(missing, known, np.arange(known.size))).astype(np.intp)
+    bridged = samples.copy()
+    bridged[missing] = samples[known[nearest]]
+    return bridged
+
+
+def as_pulse_rate(fs: object) -> float:
+    """The sampling rate, if a pulse has any shape at it."""
+    rate = as_rate(fs)
+    if rate < _LEAST_FS:
+        raise ArgumentError(
+            f"fs={rate:g} is too low to show a pulse's shape. "
+            f"Pass a waveform sampled at {_LEAST_FS:g} Hz or more, and not a heart-rate series."
+        )
+    return rate
+
+
+def pulse_sign(signal: FloatArray, fs: float, table: pd.DataFrame, polarity: str) -> float:
+    """1 if the pulse points up and -1 if down: as given, as `table` records, or as detected."""
+    if as_choice(polarity, "polarity", ("auto", "up", "down")) == "auto":
+        polarity = polarity_of(signal, fs, table)
+    return 1.0 if polarity == "up" else -1.0
+
+
+def table_times(
+    table: object, name: str, columns: Sequence[str], duration_s: float
+) -> dict[str, FloatArray]:
+    """The time `columns` of a table of beats or points, checked against the signal's duration."""
+    mend = f"Pass the table that {'pulse_points' if name == 'points' else 'find_beats'} gives"
+    if not isinstance(table, pd.DataFrame):
+        raise ArgumentTypeError(f"{name}={reprlib.repr(table)} is not a DataFrame. {mend}.")
+    if absent := [column for column in columns if column not in table.columns]:
+        raise ArgumentError(f"{name} has no column {', '.join(absent)}. {mend}.")
+    try:
+        times = {column: table[column].to_numpy(float, na_value=np.nan) for column in columns}
+    except (TypeError, ValueError) as error:
+        raise ArgumentTypeError(
+            f"{name} holds a time that is no number ({error}). {mend}."
+        ) from None
+    for column, time_s in times.items():
+        if (outside := (time_s < 0) | (time_s > duration_s)).any():
+            raise ArgumentError(
+                f"{name} has {column}={time_s[outside][0]:g}, outside the {duration_s:g} s of x. "
+                f"{mend} for this x and fs, or leave out the rows beyond its ends."
+            )
+    onset_s, end_s = times["onset_s"], times["end_s"]
+    if np.any(end_s <= onset_s) or np.any(np.diff(onset_s[~np.isnan(onset_s)]) < 0):
+        raise ArgumentError(f"{name} is not in time order. {mend}, sorted by onset_s.")
+    return times
+
+
+def good_rows(table: pd.DataFrame) -> BoolArray:
+    """The column `good`. A table without it vouches for all its rows."""
+    if "good" not in table.columns:
+        return np.ones(len(table), dtype=bool)
+    return table["good"].to_numpy(bool, na_value=False)

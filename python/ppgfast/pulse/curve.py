@@ -1,0 +1,82 @@
+"""Searches along a sampled curve, one for each beat and all at once, timed between samples."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ppgfast._engine.arrays import BoolArray, FloatArray, IndexArray
+from ppgfast.dsp.series import first_crossing, window_argmax
+
+_NEIGHBOURHOOD = np.array([[-1], [0], [1]])
+
+
+@dataclass(frozen=True)
+class Curve:
+    """The contour or a derivative of it. Positions are the contour's, and NaN means nowhere."""
+
+    values: FloatArray
+    shift: float = 0.0  # the position of `values[0]`
+
+    def derivative(self) -> "Curve":
+        """The change per sample."""
+        return Curve(self.values[1:] - self.values[:-1], self.shift + 0.5)
+
+    def __neg__(self) -> "Curve":
+        return Curve(-self.values, self.shift)
+
+    def at(self, position: FloatArray) -> FloatArray:
+        """The height at each position, on a parabola through the three nearest samples."""
+        index = self._index(position)
+        before, here, after = self._around(index)
+        offset = position - self.shift - index
+        height: FloatArray = here + offset / 2 * (
+            after - before + offset * (after + before - 2 * here)
+        )
+        return height
+
+    def highest(self, start: FloatArray, stop: FloatArray) -> FloatArray:
+        """The highest point from `start` to `stop`, on a parabola through three samples."""
+        index = window_argmax(self.values, self._index(start), self._index(stop) + 1)
+        before, here, after = self._around(index)
+        bend = 2 * here - before - after
+        offset = np.divide(after - before, 2 * bend, out=np.zeros_like(bend), where=bend > 0)
+        return only(index + self.shift + offset.clip(-0.5, 0.5), start <= stop)
+
+    def highest_summit(self, start: FloatArray, stop: FloatArray) -> FloatArray:
+        """The highest local maximum from `start` to `stop`."""
+        summits = self._summits
+        first, last = (summits.searchsorted(self._index(bound)) for bound in (start, stop))
+        best = window_argmax(self.values[summits], first, last)
+        position = only(np.append(summits, 0)[best] + self.shift, (best >= 0) & (start <= stop))
+        return self.highest(position, position)
+
+    def falls_to(
+        self, level: FloatArray | float, start: FloatArray, stop: FloatArray
+    ) -> FloatArray:
+        """Where the curve first falls to `level` on the way from `start` to `stop`."""
+        found = first_crossing(self.values, self._index(start), self._index(stop), level)
+        return only(found + self.shift, np.isfinite(start + stop))
+
+    @cached_property
+    def _summits(self) -> IndexArray:
+        rising = self.values[1:] > self.values[:-1]
+        return np.flatnonzero(rising[:-1] > rising[1:]) + 1
+
+    def _around(self, index: IndexArray) -> FloatArray:
+        return self.values.take(index + _NEIGHBOURHOOD, mode="clip")
+
+    def _index(self, position: FloatArray) -> IndexArray:
+        # fmax, unlike clip, turns NaN into an index that can be read; the result is NaN anyway.
+        nearest = np.fmax(position + (0.5 - self.shift), 0)
+        return np.minimum(nearest, self.values.size - 1).astype(np.intp)
+
+
+def only(position: FloatArray, present: BoolArray) -> FloatArray:
+    """The positions where `present`, and NaN elsewhere."""
+    return np.where(present, position, np.nan)
+
+
+def either(position: FloatArray, otherwise: FloatArray) -> FloatArray:
+    """The positions, with `otherwise` in place of NaN."""
+    return np.where(np.isnan(position), otherwise, position)
