@@ -74,7 +74,11 @@ class Segments:
         return float(self.fs * np.sum(hann(self.size) ** 2))
 
     def amplitudes(
-        self, read: Reader, points: int, bins: slice = slice(None)
+        self,
+        read: Reader,
+        points: int,
+        bins: slice = slice(None),
+        progress: Callable[[float], None] | None = None,
     ) -> Iterator[tuple[IndexArray, FloatArray]]:
         """Batches of the segments without a gap: their numbers, and a spectrum for each.
 
@@ -96,6 +100,8 @@ class Segments:
                 batch -= (batch @ taper)[:, None]
                 batch *= 2 * taper
                 yield first + offset + whole, np.abs(np.fft.rfft(batch, points)[:, bins])
+            if progress:
+                progress((last + 1) / self.count)
 
 
 def fourier_spectrum(x: ArrayLike, fs: float, *, segment_s: float = 8.0) -> "pd.DataFrame":

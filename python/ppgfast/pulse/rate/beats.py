@@ -4,11 +4,18 @@ import numpy as np
 import pandas as pd
 
 from ppgfast._engine.arrays import FloatArray
+from ppgfast.dsp.fourier import Reader
+from ppgfast.pulse.beats import adjacent, find_beats_in_blocks
+from ppgfast.pulse.windows import Windows
 
 # Good intervals must cover this share of a window for it to have a rate.
 LEAST_COVER = 0.25
-# A beat follows another directly if it starts within this time of the other's end.
-ADJACENT_S = 0.1
+
+
+def rate_by_beats(read: Reader, windows: Windows) -> tuple[FloatArray, FloatArray]:
+    """The rate in beats a minute and its confidence, for each window."""
+    beats = find_beats_in_blocks(read, windows.length, windows.fs)
+    return rate_from_beats(beats, windows.starts_s, windows.starts_s + windows.window_s)
 
 
 def rate_from_beats(
@@ -21,11 +28,9 @@ def rate_from_beats(
     """
     if len(beats) < 2:
         return np.full(len(starts_s), np.nan), np.zeros(len(starts_s))
-    onset_s, peak_s, end_s, quality = (
-        beats[name].to_numpy(np.float64) for name in ("onset_s", "peak_s", "end_s", "quality")
-    )
+    peak_s, quality = beats["peak_s"].to_numpy(np.float64), beats["quality"].to_numpy(np.float64)
     good = beats["good"].to_numpy(bool)
-    counts = good[:-1] & good[1:] & (np.abs(onset_s[1:] - end_s[:-1]) <= ADJACENT_S)
+    counts = good[:-1] & good[1:] & adjacent(beats)
 
     def within_windows(per_interval: FloatArray) -> FloatArray:
         running = np.concatenate([[0], np.cumsum(np.where(counts, per_interval, 0))])

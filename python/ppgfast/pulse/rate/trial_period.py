@@ -85,7 +85,7 @@ def _kernels(stretch: int, size: int) -> FloatArray:
     The closed form assumes one harmonic, so each includes a band-pass around the trial period,
     whose zeros fall on the level and on the other harmonics.
     """
-    band_taps = min(stretch, (size - stretch) * 2 // 3)
+    band_taps = min(2 * stretch, (size - stretch) * 5 // 6)
     band = hann(band_taps) * np.cos(4 * np.pi * _about_middle(band_taps) / stretch)
     kernels = []
     for cycles in (1, 2):
