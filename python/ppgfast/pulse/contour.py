@@ -40,7 +40,7 @@ class Contour:
     """A stretch of the smoothed signal, with the pulse pointing up and the gaps bridged."""
 
     height: FloatArray
-    sharp: FloatArray  # the same in twice the band, for what is steep enough to bear the noise
+    sharp: FloatArray  # with half of the next octave, for what is steep enough to bear the noise
     start_s: float
     rate_hz: float
     missing_s: FloatArray  # the times of the samples that were missing
@@ -114,6 +114,8 @@ def _smooth(
     if opening.any():
         middles = contour.position((onset_s + end_s) / 2)
         height += (sharp - height) * np.interp(np.arange(float(height.size)), middles, opening)
+    sharp += height
+    sharp /= 2
     return contour
 
 

@@ -36,27 +36,31 @@ class Curve:
         return height
 
     def highest(self, start: FloatArray, stop: FloatArray) -> FloatArray:
-        """The highest point from `start` to `stop`, on a parabola through three samples."""
-        index = window_argmax(self.values, self._index(start), self._index(stop) + 1)
-        before, here, after = self._around(index)
-        bend = 2 * here - before - after
-        offset = np.divide(after - before, 2 * bend, out=np.zeros_like(bend), where=bend > 0)
-        return only(index + self.shift + offset.clip(-0.5, 0.5), start <= stop)
+        """The highest point from `start` to `stop`."""
+        stops = (self._index(stop) + 1) * (start <= stop)
+        return self._vertex(window_argmax(self.values, self._index(start), stops))
 
     def highest_summit(self, start: FloatArray, stop: FloatArray) -> FloatArray:
         """The highest local maximum from `start` to `stop`."""
         summits = self._summits
         first, last = (summits.searchsorted(self._index(bound)) for bound in (start, stop))
-        best = window_argmax(self.values[summits], first, last)
-        position = only(np.append(summits, 0)[best] + self.shift, (best >= 0) & (start <= stop))
-        return self.highest(position, position)
+        best = window_argmax(self.values[summits], first, last * (start <= stop))
+        return self._vertex(np.append(summits, -1)[best])
 
     def falls_to(
         self, level: FloatArray | float, start: FloatArray, stop: FloatArray
     ) -> FloatArray:
         """Where the curve first falls to `level` on the way from `start` to `stop`."""
-        found = first_crossing(self.values, self._index(start), self._index(stop), level)
-        return only(found + self.shift, np.isfinite(start + stop))
+        bounded = np.isfinite(start + stop)
+        first, last = self._index(start) * bounded, self._index(stop) * bounded
+        return only(first_crossing(self.values, first, last, level) + self.shift, bounded)
+
+    def _vertex(self, index: IndexArray) -> FloatArray:
+        """The top of the parabola through each index and its neighbours. -1 gives NaN."""
+        before, here, after = self._around(index)
+        bend = 2 * here - before - after
+        offset = (after - before) / np.where(bend > 0, 2 * bend, np.inf)
+        return only(index + self.shift + np.maximum(np.minimum(offset, 0.5), -0.5), index >= 0)
 
     @cached_property
     def _summits(self) -> IndexArray:

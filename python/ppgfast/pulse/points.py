@@ -31,9 +31,10 @@ _SLACK_S = 0.02
 # A pause in the rise counts as the foot if the slope there is below this share of the steepest.
 _FOOT_SLOPE = 0.1
 
-# Ejection ends, and the e wave lies, within these shares of the square root of the duration in
-# seconds. Systole grows far more slowly than the cycle.
-_EJECTION = (0.22, 0.5)
+# Ejection ends, and the e wave lies, this long after the onset of a beat of 1 s. Systole follows
+# the cycle less than in proportion.
+_EJECTION_S = (0.27, 0.58)
+_EJECTION_EXPONENT = 2 / 3
 _LATEST_E = 0.72  # of the duration
 # The fall must ease at the notch and then steepen again by this share of the steepest upslope.
 _LEAST_EASING = 0.005
@@ -119,7 +120,8 @@ def _mark(
     peak = height.highest(upslope, np.minimum(rough_peak + _PEAK_SLACK_S * second, end))
 
     duration = np.maximum(end - onset, 0)
-    soonest, latest = (onset + share * np.sqrt(duration * second) for share in _EJECTION)
+    pace = second * (duration / second) ** _EJECTION_EXPONENT
+    soonest, latest = (onset + pace * delay_s for delay_s in _EJECTION_S)
     latest = np.minimum(latest, onset + _LATEST_E * duration)
     e = curvature.highest_summit(np.maximum(soonest, peak), latest)
     a = curvature.highest(onset - slack, upslope)
