@@ -11,12 +11,13 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from ppgfast._engine.arrays import BoolArray, FloatArray, IndexArray
-from ppgfast.dsp.arguments import as_choice, as_rate
+from ppgfast.dsp.arguments import as_choice, as_rate, as_series
 from ppgfast.dsp.series import fir, lowpass_taps
 from ppgfast.errors import ArgumentError, ArgumentTypeError
-from ppgfast.pulse.beats import polarity_of
+from ppgfast.pulse.beats import find_beats, polarity_of
 
 _LEAST_FS = 10.0
 _LEAST_CONTOUR_HZ = 100.0
@@ -128,6 +129,20 @@ def _bridged(samples: FloatArray, missing: IndexArray) -> FloatArray:
     bridged = samples.copy()
     bridged[missing] = samples[known[nearest]]
     return bridged
+
+
+def as_pulses(
+    x: ArrayLike, fs: object, beats: pd.DataFrame | None, polarity: str
+) -> tuple[FloatArray, float, pd.DataFrame]:
+    """The signal, its sampling rate and its beats, which are found here unless they are given."""
+    signal, rate = as_series(x), as_pulse_rate(fs)
+    if beats is None:
+        return signal, rate, find_beats(signal, rate, polarity=polarity)
+    if not isinstance(beats, pd.DataFrame):
+        raise ArgumentTypeError(
+            f"beats={reprlib.repr(beats)} is not a DataFrame. Pass the table that find_beats gives."
+        )
+    return signal, rate, beats
 
 
 def as_pulse_rate(fs: object) -> float:

@@ -5,11 +5,9 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from ppgfast._engine.arrays import FloatArray
-from ppgfast.dsp.arguments import as_series
-from ppgfast.pulse.beats import find_beats
 from ppgfast.pulse.contour import (
     Contour,
-    as_pulse_rate,
+    as_pulses,
     good_rows,
     pulse_sign,
     stretches,
@@ -74,9 +72,7 @@ def pulse_points(
     >>> print(f"{(points.notch_s - points.onset_s).median():.1f} s of systole")
     0.3 s of systole
     """
-    signal, fs = as_series(x), as_pulse_rate(fs)
-    if beats is None:
-        beats = find_beats(signal, fs, polarity=polarity)
+    signal, fs, beats = as_pulses(x, fs, beats, polarity)
     times = table_times(beats, "beats", ("onset_s", "peak_s", "end_s"), signal.size / fs)
     sign = pulse_sign(signal, fs, beats, polarity)
 
