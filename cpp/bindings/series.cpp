@@ -101,6 +101,42 @@ class SeriesEngine : public Engine {
     });
   }
 
+  Index local_maxima(const py::array& x, py::array out) const {
+    const auto signal = signal_of(x);
+    auto* result = output<Index>(out, size_of(x) / 2);
+    Index count = 0;
+    for_each(1, [&](size_t /*task*/) { count = series::local_maxima(signal, result); });
+    return count;
+  }
+
+  void ranks(const py::array& ordered, const py::array& keys, py::array out) const {
+    const size_t count = size_of(out);
+    const Index length = ordered.size();
+    const auto* values = input<Index>(ordered, size_of(ordered));
+    const auto* key = input<Index>(keys, count);
+    auto* result = output<Index>(out, count);
+    for_each(count, [&](size_t i) {
+      result[i] = series::rank_from(values, length, key[i], i > 0 ? result[i - 1] : 0);
+    });
+  }
+
+  void likeness(py::array rows, const py::array& widths, const py::array& starts,
+                const py::array& stops, py::array out) const {
+    const size_t count = size_of(out);
+    const size_t width = length_of(rows);
+    require(width > 0, "empty rows cannot be compared");
+    double* values = output<double>(rows, count * width);
+    const auto* used = input<Index>(widths, count);
+    const auto* start = input<Index>(starts, count);
+    const auto* stop = input<Index>(stops, count);
+    auto* result = output<double>(out, count);
+    in_tasks(1, (count + 1) * width, [&](size_t /*first*/, size_t /*stop*/, double* scratch) {
+      const auto total = static_cast<Index>(count);
+      const series::Likeness compare(values, total, static_cast<Index>(width), scratch);
+      for (Index i = 0; i < total; ++i) result[i] = compare(i, used[i], start[i], stop[i]);
+    });
+  }
+
  private:
   // Calls body(first, stop, scratch) on ranges that cover [0, count), without the GIL.
   template <class Body>
@@ -129,7 +165,10 @@ void bind_series(py::module_& module) {
       .def("resample_segments", &SeriesEngine::resample_segments)
       .def("window_argmax", &SeriesEngine::window_argmax)
       .def("window_median", &SeriesEngine::window_median)
-      .def("first_crossing", &SeriesEngine::first_crossing);
+      .def("first_crossing", &SeriesEngine::first_crossing)
+      .def("local_maxima", &SeriesEngine::local_maxima)
+      .def("ranks", &SeriesEngine::ranks)
+      .def("likeness", &SeriesEngine::likeness);
 }
 
 }  // namespace ppgfast::bindings

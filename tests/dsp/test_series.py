@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.interpolate import CubicHermiteSpline
+from scipy.stats import zscore
 
 from ppgfast.dsp import series
 
@@ -72,3 +73,27 @@ def test_first_crossing_walks_either_way(backend):
 
 def test_true_runs_reach_the_ends():
     assert_array_equal(series.true_runs(np.array([1, 1, 0, 0, 1], bool)), [[0, 4], [2, 5]])
+
+
+def test_local_maxima_take_the_start_of_a_plateau(backend):
+    assert_array_equal(series.local_maxima(np.array([5.0, 0, 2, 2, 1, 3, 0, 4])), [2, 5])
+    assert_array_equal(series.local_maxima(np.array([0.0, 1, 0, 1, 0])), [1, 3])
+
+
+def test_ranks_are_those_of_a_binary_search(backend):
+    ordered = np.sort(STOPS)
+    assert_array_equal(series.ranks(ordered, STARTS), ordered.searchsorted(STARTS))
+
+
+def test_likeness_is_pearsons_r_with_the_other_rows(backend):
+    rows = NOISE[:480].reshape(40, 12) + np.arange(12)
+    places, widths = np.arange(40), 5 + np.arange(40) % 8
+    scaled = zscore(rows, axis=1)
+    others = [scaled[max(i - 3, 0) : i + 5].sum(axis=0) - scaled[i] for i in places]
+    expected = [np.corrcoef(rows[i, :n], others[i][:n])[0, 1] for i, n in enumerate(widths)]
+    assert_allclose(series.likeness(rows.copy(), widths, places - 3, places + 5), expected)
+
+
+def test_a_row_that_is_constant_or_alone_is_like_nothing(backend):
+    rows = np.array([[1.0, 2, 4], [3, 3, 3], [1, 2, 3]])
+    assert_array_equal(series.likeness(rows, [3, 3, 3], [0, 0, 2], [2, 3, 3]), [0, 0, 0])

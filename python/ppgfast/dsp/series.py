@@ -74,6 +74,31 @@ def first_crossing(
     return out
 
 
+def local_maxima(x: FloatArray) -> IndexArray:
+    """The indices at which `x` is above the sample before and not below the one after."""
+    out = np.empty(x.size // 2, np.intp)
+    return out[: engine().series.local_maxima(_reals(x), out)].copy()
+
+
+def ranks(ordered: IndexArray, keys: IndexArray) -> IndexArray:
+    """`ordered.searchsorted(keys)`, several times sooner if the keys are nearly in order too."""
+    out = np.empty(keys.size, np.intp)
+    engine().series.ranks(_indices(ordered), _indices(keys), out)
+    return out
+
+
+def likeness(
+    rows: FloatArray, widths: ArrayLike, starts: ArrayLike, stops: ArrayLike
+) -> FloatArray:
+    """Pearson's r of each `rows[i, :widths[i]]` with the mean shape of the others in its window.
+
+    Row `i` must lie in `rows[starts[i]:stops[i]]`. `rows` is overwritten. Without spread, r is 0.
+    """
+    out = np.empty(len(rows))
+    engine().series.likeness(rows, _indices(widths), _indices(starts), _indices(stops), out)
+    return out
+
+
 def true_runs(mask: BoolArray) -> tuple[IndexArray, IndexArray]:
     """The starts and stops of the runs of True in `mask`."""
     padded = np.zeros(mask.size + 2, np.bool_)

@@ -41,3 +41,26 @@ class SeriesKernels(Protocol):
         out: FloatArray,
     ) -> None:
         """Where the line through `x` first falls to each level, from start to stop inclusive."""
+
+    def local_maxima(self, x: FloatArray, out: IndexArray) -> int:
+        """Writes each `i` with `x[i-1] < x[i] >= x[i+1]`, and counts them.
+
+        `out` has `len(x) // 2` places.
+        """
+
+    def ranks(self, ordered: IndexArray, keys: IndexArray, out: IndexArray) -> None:
+        """How many of `ordered` are below each key. Each search starts where the last ended."""
+
+    def likeness(
+        self,
+        rows: FloatArray,
+        widths: IndexArray,
+        starts: IndexArray,
+        stops: IndexArray,
+        out: FloatArray,
+    ) -> None:
+        """Pearson's r of each row with the sum of the other rows of its window.
+
+        The rows are first centred and scaled to unit length, in place. Row `i` is compared in
+        its first `widths[i]` places, and must lie in its window. Without spread, r is 0.
+        """

@@ -101,6 +101,54 @@ def _first_crossing(
                 break
 
 
+@kernel
+def _local_maxima(x: FloatArray, out: IndexArray) -> int:
+    count = 0
+    for i in range(1, x.size - 1):
+        if x[i - 1] < x[i] and x[i] >= x[i + 1]:
+            out[count] = i
+            count += 1
+    return count
+
+
+@kernel
+def _ranks(ordered: IndexArray, keys: IndexArray, out: IndexArray) -> None:
+    rank = 0
+    for i in range(keys.size):
+        while rank > 0 and ordered[rank - 1] >= keys[i]:
+            rank -= 1
+        while rank < ordered.size and ordered[rank] < keys[i]:
+            rank += 1
+        out[i] = rank
+
+
+@kernel
+def _likeness(
+    rows: FloatArray, widths: IndexArray, starts: IndexArray, stops: IndexArray, out: FloatArray
+) -> None:
+    count, width = rows.shape
+    sums = np.zeros((count + 1, width))
+    for i in range(count):
+        mean, energy = rows[i].mean(), 0.0
+        for j in range(width):
+            energy += (rows[i, j] - mean) ** 2
+        scale = 1 / np.sqrt(energy) if 0 < energy < np.inf else 0.0
+        for j in range(width):
+            rows[i, j] = (rows[i, j] - mean) * scale if scale else 0.0
+            sums[i + 1, j] = sums[i, j] + rows[i, j]
+    for i in range(count):
+        start, stop = min(max(starts[i], 0), i), min(max(stops[i], i + 1), count)
+        used = min(max(widths[i], 1), width)
+        a = b = aa = bb = ab = 0.0
+        for j in range(used):
+            own = rows[i, j]
+            others = (sums[stop, j] - sums[i + 1, j]) + (sums[i, j] - sums[start, j])
+            a, b = a + own, b + others
+            aa, bb, ab = aa + own * own, bb + others * others, ab + own * others
+        spread = (aa - a * a / used) * (bb - b * b / used)
+        out[i] = min(max((ab - a * b / used) / np.sqrt(spread), -1.0), 1.0) if spread > 0 else 0.0
+
+
 class SeriesEngine:
     """See `SeriesKernels`. Callers work on blocks that fit the cache, so one thread is used."""
 
@@ -112,3 +160,6 @@ class SeriesEngine:
     window_argmax = staticmethod(_window_argmax)
     window_median = staticmethod(_window_median)
     first_crossing = staticmethod(_first_crossing)
+    local_maxima = staticmethod(_local_maxima)
+    ranks = staticmethod(_ranks)
+    likeness = staticmethod(_likeness)

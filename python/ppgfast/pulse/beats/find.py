@@ -88,7 +88,7 @@ def find_beats_in_blocks(
     parts, taken_until = [], -math.inf
     for start in range(0, length, block_size):
         stop = min(start + block_size, length)
-        first = max(start - margin, 0) // grid.down * grid.down
+        first = grid.aligned(start - margin)
         samples = as_series(read(first, min(stop + margin, length)))
         beats = detect(samples, grid, first, polarity)
         # Going by the last beat taken, a peak that rounds across the seam is taken just once.
@@ -102,14 +102,14 @@ def find_beats_in_blocks(
 
 
 def detect(samples: FloatArray, grid: Grid, first: int, polarity: str) -> Beats:
-    """The beats of `samples`, which start at sample `first`, a multiple of `grid.down`."""
+    """The beats of `samples`, which start at sample `first`, aligned to the grid."""
     if samples.size < _SHORTEST_SIGNAL_S * grid.fs:
         return no_beats()
-    trace = make_trace(samples, grid, inverted=polarity == "down")
+    trace = make_trace(samples, grid, first=first, inverted=polarity == "down")
     if not trace.runs.starts.size:
         return no_beats()
     upstrokes = find_upstrokes(trace)
-    if not upstrokes.index.size:
+    if not upstrokes.rises.sample.size:
         return no_beats()
     outlines = outline_pulses(trace, upstrokes)
     quality, verdict = grade(trace, upstrokes, outlines)
@@ -117,7 +117,6 @@ def detect(samples: FloatArray, grid: Grid, first: int, polarity: str) -> Beats:
     onset, peak, end = outlines.onset, outlines.peak, outlines.end
     partial = outlines.cut_before & (onset == 0)
     partial |= outlines.cut_after & (end == trace.level.size - 1)
-    origin = first * grid.up // grid.down
-    onset_s, peak_s, end_s = ((origin + position) / grid.rate for position in (onset, peak, end))
+    onset_s, peak_s, end_s = ((trace.origin + place) / grid.rate for place in (onset, peak, end))
     beats = Beats(onset_s, peak_s, end_s, quality, verdict)
     return beats.where(~partial & (onset < peak) & (peak < end))

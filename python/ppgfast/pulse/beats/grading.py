@@ -1,59 +1,76 @@
+"""Gives each beat its quality, and the reason if it is rejected."""
+
 import numpy as np
-from ppgfast.dsp.series import resample_segments, window_median
-from ppgfast.pulse.beats.upstrokes import neighbourhoods
 
-N = 24
-PH = np.linspace(-0.2, 0.75, N)
-DETREND = True
+from ppgfast._engine.arrays import BoolArray, FloatArray, IndexArray
+from ppgfast.dsp.series import ranks, true_runs, window_median
+from ppgfast.pulse.beats.outline import Outlines
+from ppgfast.pulse.beats.table import REASONS
+from ppgfast.pulse.beats.trace import Spans, Trace
+from ppgfast.pulse.beats.upstrokes import Upstrokes
+
+# A good beat correlates at least this well with its template.
+_GOOD_R = 0.8
+# Motion makes a beat this many times the usual height, or moves its end from its onset by this
+# many. The strong beat after a pause stays below both.
+_MOTION_HEIGHT = 3.0
+_MOTION_SHIFT = 2.5
+# A signal that holds one value for this long and this share of a beat has stopped.
+_FLAT_S = 0.4
+_FLAT_SHARE = 0.7
+# A signal that holds one value for this long and for three samples may be clipped. It is, if on
+# both sides it has moved this share of the pulse's height after the second time. A crest that is
+# level only because of coarse steps leaves far more gently.
+_PLATEAU_S = 0.06
+_SHOULDER_S = 0.04
+_SHOULDER_DROP = 0.08
 
 
-def features(trace, up, o):
-    rate = trace.grid.rate
-    T = np.where(np.isnan(up.period), o.end - o.onset, up.period)
-    a = resample_segments(trace.level, up.position + PH[0] * T, up.position + PH[-1] * T, N)
-    a -= a.mean(1, keepdims=True)
-    a /= np.sqrt((a * a).sum(1, keepdims=True)) + 1e-300
-    lo, hi = neighbourhoods(up.index, 10 * rate, 10 * rate)
-    cs = np.vstack([np.zeros(N), np.cumsum(a, 0)])
-    b = cs[hi] - cs[lo] - a
-    m = (PH <= ((o.end - up.position) / T)[:, None]) | (PH < 0.15)
-    n = m.sum(1, keepdims=True)
-
-    def c(v):
-        return (v - (v * m).sum(1, keepdims=True) / n) * m
-
-    def r(a, b):
-        return (a * b).sum(1) / np.sqrt((a * a).sum(1) * (b * b).sum(1) + 1e-300)
-
-    a, b, t = c(a), c(b), c(PH[None])
-    r0 = r(a, b)
-
-    def dt(v):
-        return v - t * (v * t).sum(1, keepdims=True) / (t * t).sum(1, keepdims=True)
-
-    r1 = r(dt(a), dt(b))
-    da, db = np.diff(a) * m[:, 1:], np.diff(b) * m[:, 1:]
-    mm = m[:, 1:]
-    nn = n - 1
-    da = (da - da.sum(1, keepdims=True) / nn) * mm
-    db = (db - db.sum(1, keepdims=True) / nn) * mm
-    r2 = r(da, db)
-    irr = np.abs((o.end - o.onset) / T - 1)
-    return dict(
-        r0=r0,
-        r1=r1,
-        r2=r2,
-        m0=window_median(r0, lo, hi),
-        m1=window_median(r1, lo, hi),
-        m2=window_median(r2, lo, hi),
-        irr=window_median(irr, lo, hi),
-        h=o.height / window_median(o.height, lo, hi),
+def grade(trace: Trace, upstrokes: Upstrokes, outlines: Outlines) -> tuple[FloatArray, IndexArray]:
+    """The quality of each beat, and its verdict: 0 if good, else 1 + its place in `REASONS`."""
+    comparison, stride = upstrokes.comparison, trace.grid.stride
+    spans = Spans(
+        np.floor(outlines.onset * stride).astype(np.intp),
+        np.ceil(outlines.end * stride).astype(np.intp) + 1,
     )
+    usual_height = window_median(outlines.height, *comparison.around)
+    flat, clipped = _plateaus(trace, spans, outlines.height)
+    faults = {
+        "gap": outlines.cut_before | outlines.cut_after | _touching(spans, trace.gaps),
+        "flat": flat,
+        "clipped": clipped,
+        "noise": ~comparison.pulsatile,
+        "motion": (outlines.height > _MOTION_HEIGHT * usual_height)
+        | (np.abs(outlines.shift) > _MOTION_SHIFT * usual_height),
+        "odd shape": comparison.r < _GOOD_R,
+    }
+    verdict = np.zeros(spans.starts.size, np.intp)
+    for number, reason in reversed(list(enumerate(REASONS, start=1))):
+        verdict[faults[reason]] = number
+    return np.maximum(comparison.r, 0.0), verdict
 
 
-def grade(trace, up, o):
-    f = features(trace, up, o)
-    q = np.clip(f["r1"], 0, 1)
-    return q, np.select(
-        [o.cut_before | o.cut_after, f["m1"] < 0.9, f["h"] > 3, q < 0.8], [1, 4, 5, 6], 0
+def _touching(beats: Spans, faults: Spans) -> BoolArray:
+    """Which beats share a sample with one of `faults`."""
+    return ranks(faults.starts, beats.stops) > ranks(faults.stops, beats.starts + 1)
+
+
+def _plateaus(trace: Trace, beats: Spans, height: FloatArray) -> tuple[BoolArray, BoolArray]:
+    """Which beats are flat, and which are clipped."""
+    raw, fs = trace.raw, trace.grid.fs
+    starts, stops = true_runs(raw[1:] == raw[:-1])
+    long = stops - starts >= max(_PLATEAU_S * fs, 2)
+    starts, lasts = starts[long], stops[long]
+    beat = np.maximum(ranks(beats.starts, starts + 1) - 1, 0)
+
+    length = lasts - starts
+    stopped = length >= np.maximum(_FLAT_S * fs, _FLAT_SHARE * (beats.stops - beats.starts)[beat])
+    shoulder = max(round(_SHOULDER_S * fs), 1)
+    before = raw[np.maximum(starts - shoulder, 0)] - raw[starts]
+    after = raw[np.minimum(lasts + shoulder, raw.size - 1)] - raw[starts]
+    steep = np.minimum(np.abs(before), np.abs(after)) > _SHOULDER_DROP * height[beat]
+    cut_off = steep & ((before > 0) == (after > 0))
+    return (
+        _touching(beats, Spans(starts[stopped], lasts[stopped])),
+        _touching(beats, Spans(starts[cut_off], lasts[cut_off])),
     )

@@ -7,7 +7,8 @@ import numpy as np
 from ppgfast._engine.arrays import BoolArray, FloatArray, IndexArray
 from ppgfast.dsp.series import first_crossing, window_argmax
 from ppgfast.pulse.beats.trace import Trace
-from ppgfast.pulse.beats.upstrokes import LONGEST_BEAT_S, Upstrokes
+from ppgfast.pulse.beats.selection import LONGEST_BEAT_S
+from ppgfast.pulse.beats.upstrokes import Upstrokes
 
 # The steepest sample of the trace lies this close to the centre of the upstroke.
 _STEEPEST_REACH_S = 0.05
@@ -32,14 +33,15 @@ class Outlines(NamedTuple):
     peak: FloatArray
     end: FloatArray
     height: FloatArray  # from onset to peak
+    shift: FloatArray  # from onset to end
     cut_before: BoolArray  # the run of samples starts after the onset
     cut_after: BoolArray  # the run of samples stops before the end
 
 
 def outline_pulses(trace: Trace, upstrokes: Upstrokes) -> Outlines:
     """The outline of the pulse of each upstroke. A pulse ends at the onset of the next."""
-    rate, index = trace.grid.rate, upstrokes.index
-    first, last = trace.runs.starts[upstrokes.run], trace.runs.stops[upstrokes.run] - 1
+    rate, index = trace.grid.rate, upstrokes.rises.sample
+    first, last = trace.runs.starts[upstrokes.rises.run], trace.runs.stops[upstrokes.rises.run] - 1
     reach = round(_STEEPEST_REACH_S * rate)
     steepest = window_argmax(
         trace.slope, np.maximum(index - reach, first), np.minimum(index + reach + 1, last)
@@ -50,12 +52,17 @@ def outline_pulses(trace: Trace, upstrokes: Upstrokes) -> Outlines:
     is_open = (end >= last) | (end - onset > LONGEST_BEAT_S * rate)
     cut_after = np.zeros(index.size, np.bool_)
     end[is_open], cut_after[is_open] = _open_ends(
-        trace, onset[is_open], steepest[is_open], upstrokes.period[is_open], last[is_open]
+        trace,
+        onset[is_open],
+        steepest[is_open],
+        upstrokes.comparison.period[is_open],
+        last[is_open],
     )
     base = trace.level[np.rint(onset).astype(np.intp)]
     peak = _peaks(trace, steepest, end, base)
     height = trace.level[np.rint(peak).astype(np.intp)] - base
-    return Outlines(onset, peak, end, height, cut_before, cut_after)
+    shift = trace.level[np.rint(end).astype(np.intp)] - base
+    return Outlines(onset, peak, end, height, shift, cut_before, cut_after)
 
 
 def _onsets(trace: Trace, steepest: IndexArray, first: IndexArray) -> tuple[FloatArray, BoolArray]:

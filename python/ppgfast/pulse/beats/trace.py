@@ -8,7 +8,7 @@ import numpy as np
 
 from ppgfast._engine.arrays import FloatArray, IndexArray
 from ppgfast.dsp.arguments import as_rate
-from ppgfast.dsp.series import fir, lowpass_taps, true_runs
+from ppgfast.dsp.series import fir, lowpass_taps, resample_segments, true_runs
 from ppgfast.errors import ArgumentError
 
 # Below this rate a fast pulse has no shape left.
@@ -24,6 +24,10 @@ _BRIDGED_GAP_S = 0.1
 # Gaps are filled so that filters can run through them. A ramp that is no longer than this keeps
 # what lies beyond a long gap from changing anything before it.
 _RAMP_GAP_S = 1.0
+# The baseline is a mean over this reach: it follows breathing, and hardly the slowest pulse.
+_BASELINE_REACH_S = 0.9
+# The baseline is slow, so it is kept at one working sample in so many.
+_BASELINE_STEP = 8
 
 
 class Spans(NamedTuple):
@@ -39,7 +43,8 @@ class Grid(NamedTuple):
     fs: float
     up: int
     down: int
-    phases: tuple[FloatArray, ...]
+    phases: tuple[FloatArray, ...]  # the filter's taps, for each of the `up` delays
+    baseline_taps: FloatArray
 
     @property
     def rate(self) -> float:
@@ -51,16 +56,27 @@ class Grid(NamedTuple):
         """Input samples per working sample."""
         return self.down / self.up
 
+    def aligned(self, sample: int) -> int:
+        """The last sample up to `sample` at which a block may start and keep to the grid."""
+        return max(sample, 0) // (self.down * _BASELINE_STEP) * self.down * _BASELINE_STEP
+
 
 class Trace(NamedTuple):
     """A signal made ready for the detector."""
 
     grid: Grid
+    origin: int  # working samples of the recording before this trace
     raw: FloatArray  # the input with its gaps filled, not turned over
     gaps: Spans  # in input samples
     level: FloatArray  # smooth, at the working rate, pulses pointing up
     slope: FloatArray  # slope[i] = level[i + 1] - level[i], which belongs to position i + 0.5
     runs: Spans  # the stretches between long gaps, in working samples
+    coarse_drift: FloatArray  # the baseline's slope between its samples
+
+    def drift(self, sample: IndexArray) -> FloatArray:
+        """The slope of the baseline at each working sample."""
+        coarse = sample / _BASELINE_STEP - 0.5
+        return resample_segments(self.coarse_drift, coarse, coarse, 1)[:, 0]
 
 
 def as_pulse_rate(fs: object) -> float:
@@ -81,11 +97,12 @@ def grid_for(fs: float) -> Grid:
     cutoff = min(_CUTOFF_HZ, 0.45 * fs)
     reach = _FILTER_REACH_S * _CUTOFF_HZ / cutoff
     phases = tuple(lowpass_taps(cutoff, fs, reach, delay=phase / up) for phase in range(up))
-    return Grid(fs, up, max(int(fs / _WORKING_RATE_HZ), 1), phases)
+    down = max(int(fs / _WORKING_RATE_HZ), 1)
+    return Grid(fs, up, down, phases, lowpass_taps(0.0, fs * up / down, _BASELINE_REACH_S))
 
 
-def make_trace(x: FloatArray, grid: Grid, *, inverted: bool = False) -> Trace:
-    """The trace of `x`, turned over if `inverted`. Infinite samples count as missing."""
+def make_trace(x: FloatArray, grid: Grid, *, first: int = 0, inverted: bool = False) -> Trace:
+    """The trace of `x`, which starts at sample `first`. Infinite samples count as missing."""
     sign = -1.0 if inverted else 1.0
     level = _smooth(x, grid, sign)
     gaps = Spans(np.empty(0, np.intp), np.empty(0, np.intp))
@@ -93,7 +110,9 @@ def make_trace(x: FloatArray, grid: Grid, *, inverted: bool = False) -> Trace:
         gaps = Spans(*true_runs(~np.isfinite(x)))
         x = _filled(x, gaps, grid.fs)
         level = _smooth(x, grid, sign)
-    return Trace(grid, x, gaps, level, np.diff(level), _runs(gaps, x.size, grid))
+    drift = np.diff(fir(level, grid.baseline_taps, step=_BASELINE_STEP)) / _BASELINE_STEP
+    origin = first * grid.up // grid.down
+    return Trace(grid, origin, x, gaps, level, np.diff(level), _runs(gaps, x.size, grid), drift)
 
 
 def _smooth(x: FloatArray, grid: Grid, sign: float) -> FloatArray:

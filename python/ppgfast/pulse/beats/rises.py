@@ -1,0 +1,66 @@
+"""The rises of the trace: every place where it climbs fastest, heartbeat or not."""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from ppgfast._engine.arrays import BoolArray, FloatArray, IndexArray
+from ppgfast.dsp.series import fir, local_maxima, ranks, window_argmax
+from ppgfast.pulse.beats.trace import Trace
+
+# The slope is averaged under a Gaussian of this width, which roughly matches a systolic upstroke.
+_RISE_WIDTH_S = 0.035
+# Of two rises closer than this, only one can be a beat: 240 a minute are 0.25 s apart.
+_REFRACTORY_S = 0.19
+# A rise below this share of the signal's level is rounding error.
+_ROUNDING = 1e-13
+
+
+class Rises(NamedTuple):
+    """Rises in order of time. Positions are in working samples."""
+
+    sample: IndexArray  # the index of the steepest slope; all windows are counted on these
+    position: FloatArray  # the same between samples
+    strength: FloatArray  # the slope there, less the baseline's
+    run: IndexArray  # which of the trace's runs holds it
+
+    def where(self, keep: BoolArray | IndexArray) -> "Rises":
+        """The rises that `keep` marks or lists."""
+        return Rises._make(column[keep] for column in self)
+
+
+def find_rises(trace: Trace) -> Rises:
+    """The rises of `trace` that are the strongest within the refractory time."""
+    rate = trace.grid.rate
+    steepness = fir(trace.slope, _rise_taps(rate))
+    sample = local_maxima(steepness)
+    strength = steepness[sample] - trace.drift(sample)
+    run = ranks(trace.runs.starts, sample + 1) - 1
+    keep = (run >= 0) & (sample < trace.runs.stops[run] - 1)
+    keep = np.flatnonzero(keep & (strength > _ROUNDING * np.abs(trace.level[sample])))
+    keep = keep[strongest(strength[keep], *within(sample[keep], int(_REFRACTORY_S * rate)))]
+
+    sample = sample[keep]
+    before, after = (steepness[sample] - steepness[sample + side] for side in (-1, 1))
+    position = sample + 0.5 + 0.5 * (before - after) / (before + after)
+    return Rises(sample, position, strength[keep], run[keep])
+
+
+def within(sample: IndexArray, reach: int | IndexArray) -> tuple[IndexArray, IndexArray]:
+    """For each entry of the sorted `sample`, the range of the entries within `reach` of it."""
+    return ranks(sample, sample - reach), ranks(sample, sample + reach + 1)
+
+
+def strongest(strength: FloatArray, starts: IndexArray, stops: IndexArray) -> BoolArray:
+    """Which entries are the largest of their own window."""
+    largest: BoolArray = window_argmax(strength, starts, stops) == np.arange(strength.size)
+    return largest
+
+
+@lru_cache(maxsize=16)
+def _rise_taps(rate: float) -> FloatArray:
+    width = _RISE_WIDTH_S * rate
+    taps: FloatArray = np.exp(-0.5 * (np.arange(-int(3 * width), int(3 * width) + 1) / width) ** 2)
+    taps /= taps.sum()
+    return taps
