@@ -14,7 +14,7 @@ Progress = Callable[[float], None]
 """Takes the fraction of the work that is done."""
 
 
-@dataclass
+@dataclass(eq=False)
 class Column:
     """One series of numbers: a signal, time stamps, or something else that a device logs."""
 
@@ -28,7 +28,7 @@ class Column:
     defect: str | None = None  # why this column cannot serve as the PPG
 
 
-@dataclass
+@dataclass(eq=False)
 class Contents:
     """The columns of a file, and what its header says about them."""
 

@@ -47,6 +47,11 @@ class BinaryFile:
         """The length of the file in bytes."""
         return os.fstat(self._file.fileno()).st_size
 
+    def rewound(self) -> IO[bytes]:
+        """The file from its first byte, for reading in sequence before it is shared."""
+        self._file.seek(0)
+        return self._file
+
     def values(self, offset: int, count: int, dtype: DTypeLike) -> NDArray[Any]:
         """A new array of the `count` values that begin at byte `offset`."""
         values = np.empty(count, dtype)
@@ -86,9 +91,9 @@ class BinaryFile:
 class TemporaryFile(BinaryFile):
     """A file without a name, which the system removes however the process ends."""
 
-    def __init__(self) -> None:
+    def __init__(self, name: str = "A temporary file") -> None:
         try:
-            super().__init__(tempfile.TemporaryFile(buffering=0), "A temporary file")  # noqa: SIM115
+            super().__init__(tempfile.TemporaryFile(buffering=0), name)  # noqa: SIM115
         except OSError as error:
             raise _no_room(error) from error
         self._end = 0

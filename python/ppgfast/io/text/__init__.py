@@ -1,0 +1,65 @@
+"""Delimited text. It is parsed once, into a spool that then gives random access."""
+
+from collections.abc import Iterator
+from itertools import chain
+
+from ppgfast.io import limits
+from ppgfast.io.contents import Contents, Progress
+from ppgfast.io.storage import BinaryFile
+from ppgfast.io.text import cells, decoding, devices, rows
+from ppgfast.io.text.header import read_header
+from ppgfast.io.text.layout import Layout, find_layout
+from ppgfast.io.text.parser import Parser
+from ppgfast.io.text.table import Table
+
+
+def read_text(file: BinaryFile, progress: Progress) -> Contents:
+    """The columns of a table, or the rows of a file that is written along them."""
+    source = file.name
+    text = decoding.pieces(file, progress)
+    head, complete = _take_head(text)
+    decoded, code_page = decoding.decode(head)
+    lines = decoded.split("\n")
+    if along_rows := rows.find_rows(lines):
+        first, delimiter = along_rows
+        return rows.read_rows(_from_line(first, head, text), lines[:first], delimiter, source)
+    if max(map(len, lines)) > limits.LINE_BYTES:
+        raise decoding.line_too_long(source)
+
+    layout = find_layout(lines if complete else lines[:-1], source)
+    above = lines[: layout.first_line]
+    header = devices.recognise(read_header(above, layout, source), lines, layout, source)
+    notes = header.assumptions
+    if code_page and not "".join(header.names).isascii():
+        notes.append(f"The file is not in UTF-8; the names in it were read as {code_page}.")
+
+    parser, table = Parser(layout, above), Table(layout, header, source)
+    body = _from_line(layout.first_line + header.rows, head, text)
+    for piece in decoding.whole_lines(body, source):
+        if not piece.endswith(b"\n") and _is_cut_short(piece, layout):
+            notes.append("The file ends in the middle of a row, which was left out.")
+            continue
+        for block in parser.parse(piece if piece.endswith(b"\n") else piece + b"\n"):
+            table.add(block)
+    columns, repairs = table.finish()
+    return Contents(columns, header.fs, header.start, notes + repairs, header.one_sensor)
+
+
+def _take_head(text: Iterator[bytes]) -> tuple[bytes, bool]:
+    """Enough text to hold the longest line, and whether that is all of it."""
+    head = b""
+    for piece in text:
+        head += piece
+        if len(head) > limits.LINE_BYTES:
+            return head, False
+    return head, True
+
+
+def _from_line(number: int, head: bytes, rest: Iterator[bytes]) -> Iterator[bytes]:
+    parts = head.split(b"\n", number)
+    return chain(parts[number:], rest)
+
+
+def _is_cut_short(last_line: bytes, layout: Layout) -> bool:
+    row = cells.split(last_line.decode(errors="replace"), layout.delimiter)
+    return len(row) < layout.width - layout.blank_last and row[0][:1].isdigit()

@@ -1,0 +1,169 @@
+"""Dates and times of day in a column of text, as seconds."""
+
+import re
+from contextlib import suppress
+from datetime import UTC, date, datetime, time
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ppgfast.io.timing.stamps import Seconds
+
+_DAY_S = 86_400
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_DATE = r"(?:\d{1,4}[-/. ](?:\d{1,2}|[A-Za-z]{3,9})[-/. ]\d{1,4}|[A-Za-z]{3,9}\.? \d{1,2},? \d{4})"
+# Python's engine and Arrow's read this pattern alike.
+_CLOCK = (
+    rf"^[\s'\[]*(?:[A-Za-z]{{3,9}},? )??(?:(?P<before>{_DATE}|\d{{8}}),?[ T_-]+)?"
+    r"(?P<first>\d{1,4}):(?P<second>\d{1,2})(?::(?P<third>\d{1,2}))?(?:[.,:](?P<fraction>\d{1,12}))?"
+    r"\s*(?P<half>[AaPp]\.?[Mm]\.?)?\s*"
+    r"(?P<zone>Z|UTC|GMT)?\s*(?:(?P<zone_hours>[+-]\d\d):?(?P<zone_minutes>\d\d)?)?"
+    rf"(?: ?(?P<after>{_DATE}))?[\s'\]]*$"
+)
+_CLOCK_PATTERN, _DATE_PATTERN = re.compile(_CLOCK, re.A), re.compile(_DATE, re.A)
+_LONGEST_CELL = 64
+
+
+def is_clock(cell: str) -> bool:
+    """Whether the cell is a time, with or without a date."""
+    return ":" in cell and len(cell) < _LONGEST_CELL and bool(_CLOCK_PATTERN.match(cell))
+
+
+def is_date(cell: str) -> bool:
+    """Whether the cell is a date without a time."""
+    return bool(_DATE_PATTERN.fullmatch(cell) and readings(cell))
+
+
+def readings(text: str) -> dict[str, date]:
+    """Each day that a date can mean, by the order of its fields."""
+    fields = re.findall(r"\d+|[a-z]+", text.lower())
+    if len(fields) == 1:
+        fields = [text[:4], text[4:6], text[6:]]
+    if len(fields[0]) == 4 and fields[0].isdecimal():
+        orders = ["ymd"]
+    elif fields[0].isalpha():
+        orders = ["mdy"]
+    else:
+        orders = ["dmy"] if "." in text or fields[1].isalpha() else ["dmy", "mdy"]
+    found = {}
+    for order in orders:
+        with suppress(ValueError):
+            year, month, day = (fields[order.index(letter)] for letter in "ymd")
+            century = 0 if len(year) > 2 else 2000 if int(year) < 70 else 1900
+            number = _MONTHS.index(month[:3]) + 1 if month.isalpha() else int(month)
+            found[order] = date(century + int(year), number, int(day))
+    return found
+
+
+class Clock:
+    """Reads one column, block after block, in seconds from the midnight before its first stamp."""
+
+    def __init__(self) -> None:
+        self._first: dict[str, date] = {}  # the first date, in each order that is still possible
+        self._zoned = False
+        self._latest = np.nan  # the last time that came without a date
+        self._carried = 0.0  # the days or hours that such times have passed
+
+    @property
+    def origin(self) -> datetime | None:
+        """The moment at which the column reads 0, if its dates tell."""
+        days = set(self._first.values())
+        if len(days) != 1:
+            return None
+        return datetime.combine(days.pop(), time(), UTC if self._zoned else None)
+
+    @property
+    def assumption(self) -> str | None:
+        """A sentence if day and month cannot be told apart."""
+        days = sorted(set(self._first.values()))
+        if len(days) < 2:
+            return None
+        return f"The first date could be {days[0]} or {days[1]}, so the start is left unknown."
+
+    def seconds(self, cells: pa.Array, dates: pa.Array | None = None) -> Seconds:
+        """The times in `cells`, with NaN for other text. `dates` come from another column."""
+        if dates is None and (seconds := self._iso(cells)) is not None:
+            return seconds
+        parts = pc.extract_regex(cells, _CLOCK)
+        matched = parts.is_valid().to_numpy(zero_copy_only=False)
+        seconds = np.full(len(cells), np.nan)
+        if not matched.any():
+            return seconds
+        parts = parts.drop_null()
+        written = pc.binary_join_element_wise(parts.field("before"), parts.field("after"), "")
+        if dates is not None:
+            written = pc.utf8_trim(dates.filter(matched).fill_null(""), " \t'[]")
+        dated = _filled(written).any()
+        times, cycle = self._time_of_day(parts, dated)
+        seconds[matched] = (
+            times + self._days(written) * _DAY_S if dated else self._run_on(times, cycle)
+        )
+        return seconds
+
+    def _iso(self, cells: pa.Array) -> Seconds | None:
+        """ISO 8601, which Arrow reads ten times sooner than the pattern does."""
+        for zone in (None, "UTC"):
+            with suppress(pa.ArrowInvalid, OverflowError):
+                cells[:1].cast(pa.timestamp("ns", zone))  # failing on every cell would be slow
+                stamps = cells.cast(pa.timestamp("ns", zone))
+                if not (known := stamps.drop_null()):
+                    return None
+                first = np.datetime64(known[0].value, "ns").astype("M8[D]").item()
+                self._first = self._first or {"ymd": first}
+                self._zoned |= zone is not None
+                origin = np.datetime64(next(iter(self._first.values())), "ns")
+                elapsed = stamps.to_numpy(zero_copy_only=False) - origin
+                return np.asarray(elapsed / np.timedelta64(1, "s"))
+        return None
+
+    def _time_of_day(self, parts: pa.StructArray, dated: bool) -> tuple[Seconds, int]:
+        """Seconds since midnight, and the time after which the clock starts again."""
+
+        def number(field: str, prefix: str = "0") -> Seconds:
+            digits = pc.binary_join_element_wise(
+                prefix, pc.utf8_ltrim(parts.field(field), "+-"), ""
+            )
+            return np.asarray(digits.cast(pa.float64()))
+
+        first, second, third = number("first"), number("second"), number("third")
+        if (halves := _filled(parts.field("half"))).any():
+            afternoon = pc.starts_with(parts.field("half"), "p", ignore_case=True)
+            first = np.where(halves, first % 12 + 12 * np.asarray(afternoon), first)
+        # Two fields are minutes and seconds, unless they follow a date and have no fraction.
+        hours_first = _filled(parts.field("third")) | halves
+        hours_first |= dated & ~_filled(parts.field("fraction"))
+        whole = np.where(hours_first, 60, 1) * (60 * first + second) + third
+        if (_filled(parts.field("zone")) | _filled(parts.field("zone_hours"))).any():
+            self._zoned = True
+            west = np.asarray(pc.starts_with(parts.field("zone_hours"), "-"))
+            whole -= np.where(west, -60, 60) * (60 * number("zone_hours") + number("zone_minutes"))
+        return whole + number("fraction", "0."), _DAY_S if hours_first.any() else 3600
+
+    def _run_on(self, times: Seconds, cycle: int) -> Seconds:
+        """Keep counting when a clock without a date passes midnight."""
+        restarts = np.diff(times, prepend=self._latest) < -0.75 * cycle
+        carried = self._carried + cycle * np.cumsum(restarts)
+        self._latest, self._carried = times[-1], carried[-1]
+        return np.asarray(times + carried)
+
+    def _days(self, written: pa.Array) -> Seconds:
+        encoded = written.dictionary_encode()
+        days = [self._day(text) for text in encoded.dictionary.to_pylist()]
+        return np.array(days)[np.asarray(encoded.indices)]
+
+    def _day(self, text: str) -> float:
+        """Days since the first date. Of day and month, the day is the one that moves it least."""
+        known = _DATE_PATTERN.fullmatch(text) or re.fullmatch(r"\d{8}", text, re.A)
+        found = readings(text) if known else {}
+        self._first = self._first or found
+        elapsed = {key: (found[key] - day).days for key, day in self._first.items() if key in found}
+        if not elapsed:
+            return np.nan
+        least = min(elapsed.values(), key=abs)
+        self._first = {key: self._first[key] for key in elapsed if elapsed[key] == least}
+        return least
+
+
+def _filled(texts: pa.Array) -> np.typing.NDArray[np.bool_]:
+    return np.asarray(pc.binary_length(texts)) > 0

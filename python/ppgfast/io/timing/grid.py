@@ -1,0 +1,85 @@
+"""An even time grid, and the place of each row of a file on it."""
+
+import math
+from bisect import bisect_right
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ppgfast._engine.arrays import FloatArray
+from ppgfast.io.contents import Reader
+
+Positions = NDArray[np.float64]
+Rows = NDArray[np.int64]
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Where the rows fall, in samples. A row on a whole number gives that sample unchanged."""
+
+    rows: int
+    positions: Callable[[int, int], Positions]  # of a range of rows; they never fall
+    gaps: Rows  # the first row after each gap, across which nothing is interpolated
+
+    @classmethod
+    def of_runs(cls, rows: int, breaks: Rows, skipped: Rows, gaps: Rows) -> "Grid":
+        """Rows on consecutive samples, but for `skipped` samples before each row in `breaks`."""
+        shifts = np.concatenate([[0.0], np.cumsum(skipped, dtype=np.float64)])
+
+        def positions(start: int, stop: int) -> Positions:
+            numbers = np.arange(start, stop)
+            return numbers + shifts[np.searchsorted(breaks, numbers, "right")]
+
+        return cls(rows, positions, gaps)
+
+    @property
+    def length(self) -> int:
+        """The number of samples."""
+        return round(self._position(self.rows - 1)) + 1
+
+    @property
+    def missing(self) -> int:
+        """The number of samples in gaps."""
+        edges = (self.positions(row - 1, row + 1) for row in self.gaps.tolist())
+        return sum(max(0, math.ceil(after) - math.floor(before) - 1) for before, after in edges)
+
+    def resampled(self, read: Reader) -> Reader:
+        """Turn a reader of rows into a reader of samples."""
+        return partial(self._read, read)
+
+    def _position(self, row: int) -> float:
+        return float(self.positions(row, row + 1)[0])
+
+    def _read(self, read: Reader, start: int, stop: int) -> FloatArray:
+        first = max(bisect_right(range(self.rows), start, key=self._position) - 1, 0)
+        last = min(bisect_right(range(self.rows), stop - 1, key=self._position) + 1, self.rows)
+        positions, values = self.positions(first, last), read(first, last)
+        samples = np.interp(np.arange(start, stop, dtype=np.float64), positions, values)
+        low, high = np.searchsorted(self.gaps, [first + 1, last])
+        for row in (self.gaps[low:high] - first).tolist():
+            before, after = math.floor(positions[row - 1]), math.ceil(positions[row])
+            samples[max(before + 1 - start, 0) : max(after - start, 0)] = np.nan
+        return samples.astype(values.dtype, copy=False)
+
+
+def at_rate(read: Reader, length: int, ratio: float) -> Reader:
+    """Interpolate a channel that has `ratio` of its own samples to each one of the grid."""
+
+    def resampled(start: int, stop: int) -> FloatArray:
+        wanted = np.arange(start, stop) * ratio
+        first = min(int(wanted[0]), length - 1)
+        values = read(first, min(int(wanted[-1]) + 2, length))
+        samples = np.interp(wanted, np.arange(first, first + values.size), values)
+        samples[wanted >= length] = np.nan
+        return samples.astype(values.dtype, copy=False)
+
+    def in_pieces(start: int, stop: int) -> FloatArray:  # so that a fast channel stays small
+        step = max(1, int((1 << 19) / ratio))
+        return np.concatenate(
+            [resampled(at, min(at + step, stop)) for at in range(start, stop, step)]
+        )
+
+    return in_pieces
