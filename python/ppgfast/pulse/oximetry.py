@@ -126,7 +126,8 @@ def oximetry_by_window(
     spo2_pct = np.full(windows.count, np.nan)
     if (found := np.isfinite(ratio)).any():
         spo2_pct[found] = np.clip(curve(ratio[found]), 0, 100)
-        _warn_if_implausible(float(np.median(ratio[found])), curve)
+        if doubt := implausible_ratio(float(np.median(ratio[found])), curve):
+            warnings.warn(doubt, PpgfastWarning, stacklevel=3)
     return pd.DataFrame(
         {
             "time_s": windows.centres_s,
@@ -174,17 +175,16 @@ def _require_level(name: str, varying: BoolArray, lit: BoolArray) -> None:
         )
 
 
-def _warn_if_implausible(ratio: float, curve: Callable[[FloatArray], FloatArray]) -> None:
-    reading, swapped = curve(np.array([ratio, 1 / ratio]))
+def implausible_ratio(ratio: float, calibration: Curve | ArrayLike | None = None) -> str:
+    """What is suspect about a recording's median `ratio`, or "" if nothing is."""
+    if not ratio > 0:
+        return ""
+    reading, swapped = as_curve(calibration)(np.array([ratio, 1 / ratio]))
     lowest, highest = PLAUSIBLE_PCT
     if reading < SUSPECT_BELOW_PCT <= swapped:
         mend = f"Check whether red and ir are swapped: the other way round it is {1 / ratio:.2f}."
     elif not lowest <= reading <= highest:
         mend = "Check that red and ir are not swapped, and that the calibration fits the sensor."
     else:
-        return
-    warnings.warn(
-        f"The median ratio of {ratio:.2f} means an implausible SpO2 of {reading:.0f} %. {mend}",
-        PpgfastWarning,
-        stacklevel=4,
-    )
+        return ""
+    return f"The median ratio of {ratio:.2f} means an implausible SpO2 of {reading:.0f} %. {mend}"

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from ppgfast._engine.arrays import FloatArray
-from ppgfast.dsp.wavelet_spectrum.wavelets import Wavelets
+from ppgfast.dsp.wavelet_spectrum.wavelets import MatlabMorlets, Wavelets
 from ppgfast.errors import ArgumentError, ArgumentTypeError, PpgfastWarning
 
 if TYPE_CHECKING:
@@ -106,6 +106,16 @@ class WaveletSpectrum:
     def freqs(self) -> FloatArray:
         """The centre frequency of each wavelet in hertz."""
         return self._wavelets.freqs
+
+    @property
+    def scales(self) -> FloatArray | None:
+        """The scale of each wavelet in samples, if they were chosen by scale."""
+        return self._wavelets.scales if isinstance(self._wavelets, MatlabMorlets) else None
+
+    @property
+    def fs(self) -> float:
+        """The signal's sampling rate in hertz."""
+        return self._wavelets.fs
 
     def table(self) -> "pd.DataFrame":
         """The curve: a row for each point of its axis, with the `level`."""

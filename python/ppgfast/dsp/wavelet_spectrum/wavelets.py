@@ -12,10 +12,9 @@ from ppgfast._engine import engine
 from ppgfast._engine.arrays import FloatArray
 from ppgfast._engine.protocols.cwt import Bank, CwtKernels
 from ppgfast.dsp.arguments import as_choice
-from ppgfast.dsp.banks import as_rows
+from ppgfast.dsp.banks import as_rows, require_filter_memory
 from ppgfast.dsp.cwt import _as_scales
 from ppgfast.dsp.cwt_filters import Table, as_shape, filter_at, tabulate
-from ppgfast.dsp.memory import require_memory
 from ppgfast.dsp.scalogram import HIGHEST_CYCLES, as_cycles, morlet_reach, scalogram
 from ppgfast.errors import ArgumentError
 
@@ -26,8 +25,6 @@ OMEGA0 = 6.0
 # Yavorskyi (2023) takes MATLAB's old cwt(x, 1:50, 'morl'), whose table has 2**10 points.
 THESIS_SCALES = range(1, 51)
 MATLAB_PRECISION = 10
-
-_BYTES_PER_TAP = 64  # of a complex filter and of the engine's plan for it
 
 
 @dataclass(frozen=True, eq=False)
@@ -122,8 +119,10 @@ def choose_wavelets(
         scales = THESIS_SCALES
     if scales is not None:
         wavelets = MatlabMorlets(np.array(_as_scales(scales)), fs)
-        taps = 2 * wavelets.reach * wavelets.scales.size
-        require_memory(taps * _BYTES_PER_TAP, "The bank of filters", "Pass fewer or lower scales.")
+        largest = float(wavelets.scales.max())
+        longest = largest * float(_table(False).support)
+        taps = longest * wavelets.scales.size
+        require_filter_memory(taps, longest, f"scales up to {largest:g}", "Lower them.")
         return wavelets
     if freqs is None:
         return ExactMorlets(_pulse_band(fs), fs)

@@ -19,18 +19,25 @@ OMEGA0 = 12.0
 # Rows 1.9 % apart, a quarter of the wavelet's bandwidth.
 ROWS_PER_OCTAVE = 36
 # A rate earns these shares of the magnitude at its first harmonics. Motion has none.
-HARMONIC_WEIGHTS = (1.0, 0.5, 0.3)
-# No magnitude counts for more than the usual strongest one within this time to either side.
+HARMONIC_WEIGHTS = (1.0, 0.7, 0.5)
+# Magnitudes count by this power, so that having harmonics matters more than being strong.
+COMPRESSION = 0.5
+# Magnitudes are relative to the usual strongest one within this time to either side.
 USUAL_WITHIN_S = 45
 # The cost of a change of rate by one row in a second, in seconds on the ridge. It grows as the
 # square, up to that of a leap, which lets the path follow a sudden change of rhythm.
-STEP_COST = 0.03
-LEAP_COST = 6.0
-# A window that does not itself repeat has a pulse if its ridge has this share of the height of
-# the ridge in a window that does, at most this long before or after.
+STEP_COST = 0.02
+LEAP_COST = 5.0
+# Under lasting motion no window repeats. A ridge is a pulse all the same if, for most of this time
+# to either side, it stands this high over its flanks. One through noise reaches about 1.5.
+PROMINENT_WITHIN_S = 20
+LEAST_PROMINENCE = 2.5
+FLANK_ROWS = range(8, 25, 2)  # from two bandwidths of the wavelet to short of the next harmonic
+# Any other window has a pulse if its ridge has this share of the height of
+# the ridge in a window with a clear one, at most this long before or after.
 LEAST_HEIGHT = 0.4
 CARRIED_S = 30.0
-# Only windows that keep repeating for this long vouch for others: noise does so for moments.
+# Only a pulse that stays clear for this long vouches for other windows: noise does for moments.
 STEADY_S = 6.0
 
 _RATE_ROWS = int(ROWS_PER_OCTAVE * np.log2(LONGEST_PERIOD_S / SHORTEST_PERIOD_S)) + 2
@@ -44,24 +51,24 @@ def rate_by_ridge(read: Reader, windows: Windows) -> tuple[FloatArray, FloatArra
     signal = Thinned.of(read, windows)
     hop = round(signal.fs)  # a column a second
     columns = -(-signal.length // hop)
-    freqs, heights = np.empty(columns), np.empty(columns)
+    track = np.empty((3, columns))
     for first in range(0, columns, _BLOCK_COLUMNS):
         last = min(first + _BLOCK_COLUMNS, columns)
         start = max(0, first - _MARGIN_COLUMNS)
         samples = signal.read(start * hop, min((last + _MARGIN_COLUMNS) * hop, signal.length))
         ridge = _ridge(_magnitudes(samples, signal.fs, hop))
-        freqs[first:last], heights[first:last] = (r[first - start : last - start] for r in ridge)
+        track[:, first:last] = ridge[:, first - start : last - start]
 
-    rate_bpm = 60 * _window_means(freqs, hop / signal.fs, windows)
+    freqs, heights, prominent = (_window_means(row, hop / signal.fs, windows) for row in track)
     confidence = np.empty(windows.count)
     usable, repeats = np.empty((2, windows.count), bool)
     for rows, frames in signal.frames(windows):
         folds = fold(frames, signal.fs)
-        confidence[rows] = folds.confidence_at(60 / rate_bpm[rows])
+        confidence[rows] = folds.confidence_at(1 / freqs[rows])
         usable[rows], repeats[rows] = folds.usable, confidence[rows] >= folds.chance
-    carried = _carried(repeats, _window_means(heights, hop / signal.fs, windows), windows.step_s)
-    found = usable & (repeats | carried)
-    return np.where(found, rate_bpm, np.nan), np.where(found, confidence, 0)
+    clear = usable & (repeats | (prominent > 0.5))
+    found = clear | (usable & _carried(clear, heights, windows.step_s))
+    return np.where(found, 60 * freqs, np.nan), np.where(found, confidence, 0)
 
 
 def _magnitudes(samples: FloatArray, fs: float, hop: int) -> FloatArray:
@@ -79,24 +86,41 @@ def _magnitudes(samples: FloatArray, fs: float, hop: int) -> FloatArray:
     return magnitudes
 
 
-def _ridge(magnitudes: FloatArray) -> tuple[FloatArray, FloatArray]:
-    """The frequency and the magnitude of the ridge at each time."""
-    times = np.arange(len(magnitudes))
-    strongest = magnitudes[:, :_RATE_ROWS].max(axis=1)
-    usual = window_median(
-        strongest,
-        np.maximum(times - USUAL_WITHIN_S, 0),
-        np.minimum(times + USUAL_WITHIN_S + 1, times.size),
-    )
-    # Dividing by the larger of the two keeps a burst of motion from outbidding the time around it.
-    scale = np.maximum(usual, strongest)[:, None]
-    relative = np.divide(magnitudes, scale, out=np.zeros_like(magnitudes), where=scale > 0)
-    score = np.zeros((times.size, _RATE_ROWS))
-    for weight, shift in zip(HARMONIC_WEIGHTS, _HARMONIC_ROWS, strict=True):
-        score += weight * relative[:, shift : shift + _RATE_ROWS]
+def _ridge(magnitudes: FloatArray) -> FloatArray:
+    """Rows of the ridge's frequency, its magnitude and whether it is prominent, at each time."""
+    score = _score(magnitudes)
     path = np.clip(best_path(score), 1, _RATE_ROWS - 2)
-    rows = path + peak_offset(score, path)
-    return 2 ** (rows / ROWS_PER_OCTAVE) / LONGEST_PERIOD_S, magnitudes[times, path]
+    freqs = 2 ** ((path + peak_offset(score, path)) / ROWS_PER_OCTAVE) / LONGEST_PERIOD_S
+    times = np.arange(path.size)
+    heights = magnitudes[times, path]
+    flanks = sum(
+        np.median(magnitudes[times[:, None], np.maximum(path[:, None] + side, 0)], axis=1) / 2
+        for side in (np.array(FLANK_ROWS), -np.array(FLANK_ROWS))
+    )
+    margin = _running_median(heights - LEAST_PROMINENCE * flanks, PROMINENT_WITHIN_S)
+    return np.array([freqs, heights, margin > 0])
+
+
+def _score(magnitudes: FloatArray) -> FloatArray:
+    """What each rate earns at each time."""
+    strongest = magnitudes[:, :_RATE_ROWS].max(axis=1)
+    # Dividing by the larger of the two keeps a burst of motion from outbidding the time around it.
+    scale = np.maximum(_running_median(strongest, USUAL_WITHIN_S), strongest)[:, None]
+    relative = np.divide(magnitudes, scale, out=np.zeros_like(magnitudes), where=scale > 0)
+    relative **= COMPRESSION
+    fundamental = relative[:, :_RATE_ROWS]
+    score = np.zeros_like(fundamental)
+    for weight, shift in zip(HARMONIC_WEIGHTS, _HARMONIC_ROWS, strict=True):
+        # No harmonic counts for more than its fundamental, or half the rate would earn as well.
+        score += weight * np.minimum(relative[:, shift : shift + _RATE_ROWS], fundamental)
+    return score
+
+
+def _running_median(values: FloatArray, reach: int) -> FloatArray:
+    times = np.arange(values.size)
+    return window_median(
+        values, np.maximum(times - reach, 0), np.minimum(times + reach + 1, times.size)
+    )
 
 
 def best_path(score: FloatArray) -> IndexArray:
@@ -133,14 +157,14 @@ def _window_means(values: FloatArray, spacing_s: float, windows: Windows) -> Flo
     return np.asarray((at_end - at_start) / windows.window_s)
 
 
-def _carried(repeats: BoolArray, heights: FloatArray, step_s: float) -> BoolArray:
+def _carried(clear: BoolArray, heights: FloatArray, step_s: float) -> BoolArray:
     """The windows whose ridge continues that of a steady pulse nearby."""
     run = int(STEADY_S / step_s) + 1
-    repeating = np.concatenate([[0], np.cumsum(repeats)])
-    steady = np.flatnonzero(repeating[run:] - repeating[:-run] == run) + run // 2
-    carried = np.zeros(repeats.size, bool)
+    running = np.concatenate([[0], np.cumsum(clear)])
+    steady = np.flatnonzero(running[run:] - running[:-run] == run) + run // 2
+    carried = np.zeros(clear.size, bool)
     if steady.size:
-        every = np.arange(repeats.size)
+        every = np.arange(clear.size)
         after = np.searchsorted(steady, every)
         for side in (after - 1, after):
             nearest = steady[np.clip(side, 0, steady.size - 1)]
