@@ -33,7 +33,8 @@ _REACH_PERIODS = 1.35
 
 _MARGIN_S = 1.0  # holds the filter and the search for the next upstroke
 _STRETCH_S = 400.0  # its arrays stay in cache, and outweigh the cost of the calls on them
-_NEIGHBOURS = 2  # beats on each side of a stretch that its own beats depend on
+# A stretch takes in this many beats on each side, unless they are further off than this.
+_NEIGHBOURS, _NEIGHBOUR_S = 2, 10.0
 
 
 @dataclass(frozen=True)
@@ -76,20 +77,25 @@ def stretches(
     signal: FloatArray, fs: float, sign: float, onset_s: FloatArray, end_s: FloatArray
 ) -> Iterator[Stretch]:
     """Smooth the signal a few minutes at a time. Rows without an onset or an end are skipped."""
-    timed = np.flatnonzero(np.isfinite(onset_s + end_s))
+    timed = in_time_order(np.isfinite(onset_s + end_s), onset_s)
     if timed.size == 0:
         return
     cuts = np.flatnonzero(np.diff(onset_s[timed] // _STRETCH_S)) + 1
     for first, stop in zip([0, *cuts], [*cuts, timed.size], strict=True):
         start = max(first - _NEIGHBOURS, 0)
         rows = timed[start : stop + _NEIGHBOURS]
-        near = (end_s[rows] > onset_s[timed[first]] - _STRETCH_S) & (
-            onset_s[rows] < onset_s[timed[stop - 1]] + _STRETCH_S
-        )
+        earliest, latest = onset_s[timed[first]], onset_s[timed[stop - 1]]
+        near = (onset_s[rows] > earliest - _NEIGHBOUR_S) & (onset_s[rows] < latest + _NEIGHBOUR_S)
         start += int(near.argmax())
         rows = rows[near]
         contour = _smooth(signal, fs, sign, onset_s[rows], end_s[rows])
         yield Stretch(contour, rows, slice(first - start, stop - start))
+
+
+def in_time_order(wanted: BoolArray, onset_s: FloatArray) -> IndexArray:
+    """The `wanted` rows, earliest first, however the table is sorted."""
+    rows = np.flatnonzero(wanted)
+    return rows[np.argsort(onset_s[rows], kind="stable")]
 
 
 def _smooth(
@@ -184,9 +190,10 @@ def table_times(
                 f"{name} has {column}={time_s[outside][0]:g}, outside the {duration_s:g} s of x. "
                 f"{mend} for this x and fs, or leave out the rows beyond its ends."
             )
-    onset_s, end_s = times["onset_s"], times["end_s"]
-    if np.any(end_s <= onset_s) or np.any(np.diff(onset_s[~np.isnan(onset_s)]) < 0):
-        raise ArgumentError(f"{name} is not in time order. {mend}, sorted by onset_s.")
+    if (backwards := times["end_s"] <= times["onset_s"]).any():
+        raise ArgumentError(
+            f"{name} has onset_s={times['onset_s'][backwards][0]:g} with no later end_s. {mend}."
+        )
     return times
 
 

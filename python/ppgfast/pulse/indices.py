@@ -13,6 +13,7 @@ from ppgfast.pulse.contour import (
     Contour,
     as_pulse_rate,
     good_rows,
+    in_time_order,
     pulse_sign,
     stretches,
     table_times,
@@ -225,7 +226,7 @@ def _running_means(
     measured: dict[str, FloatArray], onset_s: FloatArray, good: BoolArray
 ) -> dict[str, FloatArray]:
     """At each good beat, the means over it and the nine good beats before it."""
-    rows = np.flatnonzero(good & np.isfinite(measured["amplitude"]))
+    rows = in_time_order(good & np.isfinite(measured["amplitude"]), onset_s)
     earlier = _RUNNING_BEATS - 1
     recent = onset_s[rows[earlier:]] - onset_s[rows[:-earlier]] <= _RUNNING_S
     means = {}

@@ -22,8 +22,9 @@ POINTS = (
 
 # No upstroke takes longer than this from its foot to its steepest point.
 _UPSTROKE_S = 0.3
-# The peak is looked for this long after the one that the beat detector saw.
-_PEAK_SLACK_S = 0.12
+# A point is looked for this far beyond the one that the beat detector saw.
+_ROUGHNESS_S = 0.12
+_SAME_TIME_S = 1e-6
 # How far smoothing may have moved a point of the upstroke.
 _SLACK_S = 0.02
 # A pause in the rise counts as the foot if the slope there is below this share of the steepest.
@@ -34,6 +35,7 @@ _FOOT_SLOPE = 0.1
 _EJECTION_S = (0.27, 0.58)
 _EJECTION_EXPONENT = 2 / 3
 _LATEST_E = 0.72  # of the duration
+_DICROTIC_RISE_S = 0.22  # the longest time from the e wave to the inflection, in that beat
 # The fall must ease at the notch and then steepen again by this share of the steepest upslope.
 _LEAST_EASING = 0.005
 # Without a minimum, the notch is where the curvature has dropped to this share of the e wave.
@@ -90,58 +92,96 @@ def _mark(
     contour: Contour, onset_s: FloatArray, peak_s: FloatArray, end_s: FloatArray
 ) -> FloatArray:
     """The times of all points, shaped (points, beats), from the detector's rough ones."""
-    second = contour.rate_hz
-    slack = _SLACK_S * second
-    height = Curve(contour.height)
-    slope = height.derivative()
-    curvature = slope.derivative()
-    jerk = curvature.derivative()
-    descent, concavity = -slope, -curvature
+    wave = _Wave(contour)
     rough_onset, rough_peak, rough_end = map(contour.position, (onset_s, peak_s, end_s))
+    upslope = wave.slope.highest(rough_onset, rough_peak)
+    onset = wave.foot(upslope, rough_onset)
 
-    def foot(upslope: FloatArray, earliest: FloatArray) -> FloatArray:
-        """Walk down the upstroke to its minimum, or to a level stretch if that comes first."""
-        earliest = np.maximum(earliest, upslope - _UPSTROKE_S * second)
-        low = slope.falls_to(_FOOT_SLOPE * slope.at(upslope), upslope, earliest)
-        return np.fmax(slope.falls_to(0, low, earliest), curvature.falls_to(0, low, earliest))
+    end = np.append(onset[1:], np.nan)
+    last = np.append(np.abs(onset_s[1:] - end_s[:-1]) > _SAME_TIME_S, True)
+    end[last] = wave.unlisted_foot(rough_onset[last], rough_end[last])
+    peak = wave.height.highest(upslope, np.minimum(rough_peak + _ROUGHNESS_S * wave.second, end))
 
-    upslope = slope.highest(rough_onset, rough_peak)
-    onset = either(foot(upslope, rough_onset - _PEAK_SLACK_S * second), rough_onset)
-    reach = np.minimum(_UPSTROKE_S * second, rough_end - rough_onset)
-    next_upslope = slope.highest(rough_end, rough_end + reach)
-    end = foot(only(next_upslope, slope.at(next_upslope) > 0), rough_end - _PEAK_SLACK_S * second)
-    end = either(end, rough_end)
-    follows = np.abs(onset_s[1:] - end_s[:-1]) < 1e-6
-    end[:-1][follows] = onset[1:][follows]
-    peak = height.highest(upslope, np.minimum(rough_peak + _PEAK_SLACK_S * second, end))
-
-    duration = np.maximum(end - onset, 0)
-    pace = second * (duration / second) ** _EJECTION_EXPONENT
-    soonest, latest = (onset + pace * delay_s for delay_s in _EJECTION_S)
-    latest = np.minimum(latest, onset + _LATEST_E * duration)
-    e = curvature.highest_summit(np.maximum(soonest, peak), latest)
-    a = curvature.highest(onset - slack, upslope)
-    b = (-jerk).falls_to(0, upslope, either(e, end))
-    c = curvature.highest_summit(b, e - 1)
-    d = concavity.highest(c, e)
-    merged = (-jerk).highest_summit(b, e)
-    c, d = either(c, merged), either(d, merged)
-
-    inflection = curvature.falls_to(0, e, end)
-    steepest_after = descent.highest(inflection, end)
-    easing = slope.at(inflection) - slope.at(steepest_after)
-    eased = (easing > _LEAST_EASING * slope.at(upslope)) & (curvature.at(e) > 0)
-    inflection = only(inflection, eased)
-    diastolic = slope.falls_to(0, only(inflection, slope.at(inflection) > 0), end)
-    minimum = slope.falls_to(0, only(inflection, diastolic < end), peak)
-    bend = curvature.falls_to(_NOTCH_CURVATURE * curvature.at(e), e, inflection)
-    notch = either(minimum, bend)
-
+    a, b, c, d, e = wave.curvature_waves(onset, upslope, peak, end)
+    notch, inflection, diastolic = wave.dicrotic_wave(onset, upslope, peak, e, end)
     # Smoothing widens the pulse, which makes its steepest point early.
+    slack = _SLACK_S * wave.second
     upslope = Curve(contour.sharp).derivative().highest(upslope - slack, upslope + slack)
 
-    points = contour.time_s(
-        np.array([onset, upslope, peak, notch, inflection, diastolic, end, a, b, c, d, e])
-    )
-    pulse = (onset < upslope) & (upslope < peak) & (peak < end) & (slope.at(upslope) > 0)
-    return only(points, pulse & contour.whole(onset_s, end_s))
+    points = np.array([onset, upslope, peak, notch, inflection, diastolic, end, a, b, c, d, e])
+    rises = (onset < upslope) & (upslope < peak) & (peak < end) & (wave.slope.at(upslope) > 0)
+    return only(contour.time_s(points), rises & contour.whole(onset_s, end_s))
+
+
+class _Wave:
+    """A contour with its derivatives. Its methods take and give a position for each beat."""
+
+    def __init__(self, contour: Contour) -> None:
+        self.second = contour.rate_hz
+        self.height = Curve(contour.height)
+        self.slope = self.height.derivative()
+        self.curvature = self.slope.derivative()
+
+    def foot(self, upslope: FloatArray, rough: FloatArray) -> FloatArray:
+        """Walk down the upstroke to its minimum, or to a level stretch if that comes first."""
+        earliest = np.maximum(
+            rough - _ROUGHNESS_S * self.second, upslope - _UPSTROKE_S * self.second
+        )
+        low = self.slope.falls_to(_FOOT_SLOPE * self.slope.at(upslope), upslope, earliest)
+        minimum, level = (
+            curve.falls_to(0, low, earliest) for curve in (self.slope, self.curvature)
+        )
+        return either(np.fmax(minimum, level), rough)
+
+    def unlisted_foot(self, rough_onset: FloatArray, rough_end: FloatArray) -> FloatArray:
+        """The end of a beat whose successor is not in the table."""
+        reach = np.minimum(_UPSTROKE_S * self.second, rough_end - rough_onset)
+        upslope = self.slope.highest(rough_end, rough_end + reach)
+        return self.foot(only(upslope, self.slope.at(upslope) > 0), rough_end)
+
+    def curvature_waves(
+        self, onset: FloatArray, upslope: FloatArray, peak: FloatArray, end: FloatArray
+    ) -> tuple[FloatArray, ...]:
+        """The waves a to e."""
+        curvature = self.curvature
+        sinking = -curvature.derivative()
+        pace = self._pace(onset, end)
+        soonest, latest = (onset + pace * delay_s for delay_s in _EJECTION_S)
+        latest = np.minimum(latest, onset + _LATEST_E * (end - onset))
+        # An early summit is usually c, so it stands for e only if no later one bends upwards.
+        e = curvature.highest_summit(np.maximum(soonest, peak), latest)
+        e = either(only(e, curvature.at(e) > 0), curvature.highest_summit(peak, latest))
+
+        a = curvature.highest(onset - _SLACK_S * self.second, upslope)
+        b = sinking.falls_to(0, upslope, either(e, end))
+        c = curvature.highest_summit(b, e - 1)
+        d = (-curvature).highest(c, e)
+        merged = sinking.highest_summit(b, e)
+        return a, b, either(c, merged), either(d, merged), e
+
+    def dicrotic_wave(
+        self,
+        onset: FloatArray,
+        upslope: FloatArray,
+        peak: FloatArray,
+        e: FloatArray,
+        end: FloatArray,
+    ) -> tuple[FloatArray, ...]:
+        """The notch, the inflection and the diastolic peak."""
+        slope, curvature = self.slope, self.curvature
+        sharpest = curvature.at(e)
+        latest = np.minimum(e + _DICROTIC_RISE_S * self._pace(onset, end), end)
+        inflection = curvature.falls_to(0, only(e, sharpest > 0), latest)
+        gentlest = slope.at(inflection)
+        easing = gentlest - slope.at((-slope).highest(inflection, end))
+        inflection = only(inflection, easing > _LEAST_EASING * slope.at(upslope))
+
+        diastolic = slope.falls_to(0, only(inflection, gentlest > 0), end)
+        minimum = slope.falls_to(0, only(inflection, diastolic < end), peak)
+        bend = curvature.falls_to(_NOTCH_CURVATURE * sharpest, e, inflection)
+        return either(minimum, bend), inflection, diastolic
+
+    def _pace(self, onset: FloatArray, end: FloatArray) -> FloatArray:
+        """The samples that stand, in each beat's systole, for a second in a beat of 1 s."""
+        pace: FloatArray = (np.maximum(end - onset, 0) / self.second) ** _EJECTION_EXPONENT
+        return pace * self.second

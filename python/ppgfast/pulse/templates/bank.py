@@ -261,7 +261,7 @@ def _as_shapes(shapes: ArrayLike) -> FloatArray:
     rows = np.atleast_2d(as_signal(shapes, name="shapes")).astype(np.float64)
     if rows.ndim > 2 or rows.shape[1] < _FEWEST_POINTS:
         raise ArgumentError(
-            f"shapes has shape {rows.shape}. Pass one pulse a row, of {_FEWEST_POINTS} points or more."
+            f"shapes has shape {rows.shape}. Pass rows of at least {_FEWEST_POINTS} points."
         )
     if rows.shape[1] != LENGTH:
         rows = np.vstack([resample_segments(row, [0], [row.size - 1], LENGTH) for row in rows])
