@@ -1,10 +1,8 @@
 """Compressed files and ZIP archives, which are unpacked to a temporary file."""
 
 import zipfile
-from collections.abc import Callable
 from importlib import import_module
 from pathlib import PurePosixPath
-from typing import IO
 
 from ppgfast.errors import FormatError
 from ppgfast.io import limits, names
@@ -19,23 +17,23 @@ _PAPERWORK = ("readme", "license", "licence", "info", "thumbs", "desktop")
 
 def decompress(file: BinaryFile, module: str, progress: Progress) -> BinaryFile:
     """The content of a file that the standard library's `module` compressed."""
-    packed, size = file.rewound(), file.size
-
-    def consumed() -> int:
-        progress(packed.tell() / size)
-        return packed.tell()
-
+    packed, size, unpacked = file.rewound(), file.size, TemporaryFile(file.name)
     with import_module(module).open(packed) as stream:
-        return _copy(stream, file.name, consumed)
+        while piece := stream.read(_PIECE_BYTES):
+            limits.check_expansion(unpacked.append(piece) + len(piece), packed.tell(), file.name)
+            progress(packed.tell() / size)
+    return unpacked
 
 
-def unpack_member(archive: zipfile.ZipFile, member: zipfile.ZipInfo, source: str) -> BinaryFile:
-    """The content of one file in an archive."""
+def unpack_member(archive: zipfile.ZipFile, member: zipfile.ZipInfo, into: TemporaryFile) -> None:
+    """Append the content of one file in an archive to `into`."""
     if member.flag_bits & 1:
-        raise FormatError(f"{source} is locked with a password. Unpack it first.")
-    limits.check_expansion(member.file_size, member.compress_size, source)
-    with archive.open(member) as stream:
-        return _copy(stream, source, lambda: member.compress_size)
+        raise FormatError(f"{into.name} is locked with a password. Unpack it first.")
+    packed = sum(other.compress_size for other in archive.infolist())
+    limits.check_expansion(into.size + member.file_size, packed, into.name)
+    with archive.open(member) as stream:  # which gives no more than the stated size
+        while piece := stream.read(_PIECE_BYTES):
+            into.append(piece)
 
 
 def choose_member(archive: zipfile.ZipFile, source: str) -> zipfile.ZipInfo:
@@ -61,10 +59,3 @@ def _may_be_data(member: zipfile.ZipInfo) -> bool:
     path = PurePosixPath(member.filename)
     hidden = any(part.startswith((".", "__MACOSX")) for part in path.parts)
     return not (member.is_dir() or hidden or path.stem.casefold() in _PAPERWORK)
-
-
-def _copy(stream: IO[bytes], source: str, consumed: Callable[[], int]) -> BinaryFile:
-    copy = TemporaryFile(source)
-    while piece := stream.read(_PIECE_BYTES):
-        limits.check_expansion(copy.append(piece) + len(piece), consumed(), source)
-    return copy

@@ -8,15 +8,13 @@ import numpy as np
 
 from ppgfast.errors import FormatError
 from ppgfast.io import names
-from ppgfast.io.channels import assign_roles, choose_ppg, listing
+from ppgfast.io.channels import SLOWEST_WAVE_HZ, assign_roles, choose_ppg, listing
 from ppgfast.io.contents import Column, Contents, Reader
 from ppgfast.io.recording import Recording
 from ppgfast.io.timing.fit import Timing, fit
 from ppgfast.io.timing.grid import at_rate
 from ppgfast.io.timing.stamps import Stamps, as_stamps, rises_like_time, time_columns
 
-# A slower series cannot show a pulse of 150 a minute. Devices log heart rates at 4 Hz or less.
-_SLOWEST_WAVE_HZ = 5.0
 # No PPG is sampled faster. A higher rate means that a unit or a header is wrong.
 _FASTEST_HZ = 1e6
 # A stated rate and the stamps describe the same clock if they differ by less than this share.
@@ -39,7 +37,8 @@ def assemble(contents: Contents, path: Path, fs: float | None, channel: object) 
     with np.errstate(all="ignore"):  # a damaged file may hold any number
         stamps, fault = _first_usable(clocks, source, fs or stated)
         if fs is None:
-            _refuse_slow_series(signals, stated or (stamps and 1 / stamps.period), source)
+            fastest = max(column.fs or stated or 0 for column in signals)
+            _refuse_slow_series(signals, fastest or (stamps and 1 / stamps.period), source)
         ppg, notes = choose_ppg(signals, channel, source, one_sensor=contents.one_sensor)
         _refuse_unfit(ppg, source, fs)
         if stamps and stamps.length != ppg.length:
@@ -115,7 +114,7 @@ def _first_usable(
 
 
 def _refuse_slow_series(signals: list[Column], fs: float | None, source: str) -> None:
-    if fs and fs < _SLOWEST_WAVE_HZ:
+    if fs and fs < SLOWEST_WAVE_HZ:
         raise FormatError(
             f"{source} holds one value of {listing(signals)} every {1 / fs:.3g} s. That is a "
             "heart-rate series or another trend, not a PPG waveform, which needs about 20 samples "

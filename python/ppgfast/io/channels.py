@@ -9,6 +9,9 @@ from ppgfast.errors import ArgumentError, ArgumentTypeError, FormatError
 from ppgfast.io import names
 from ppgfast.io.contents import Column
 
+SLOWEST_WAVE_HZ = 5.0
+"""A slower series cannot show a pulse of 150 a minute. Devices log heart rates at 4 Hz or less."""
+
 # A column is judged by this many stretches of this many rows, spread over the recording.
 _PROBES = 8
 _PROBE_ROWS = 4096
@@ -38,6 +41,8 @@ def choose_ppg(
                 chosen, _ = _among_pulses(lights, source, one_sensor=False)
                 return chosen, [f"The channel {chosen.name!r} was taken as the PPG."]
     candidates = [column for column in columns if not _is_something_else(column)]
+    if not candidates and all(names.is_heart_rate(column.name) for column in columns):
+        return columns[0], []  # to be refused as what it is
     if not candidates:
         raise FormatError(
             f"{source} has no channel that is named as a PPG; it has {listing(columns)}. "
@@ -67,6 +72,8 @@ def _in_role(columns: Sequence[Column], role: str) -> list[Column]:
 
 
 def _is_something_else(column: Column) -> bool:
+    if column.fs and column.fs < SLOWEST_WAVE_HZ:
+        return True
     if column.role:
         return column.role in ("ecg", "other")
     role = names.role(column.name)

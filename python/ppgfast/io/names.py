@@ -38,7 +38,7 @@ _BOOKKEEPING = _set(
 )
 _OTHER_SIGNALS = _set(
     "resp respiration rsp abp art bp cvp pap eda gsr emg eeg eog temp temperature acc accel "
-    "accelerometer accx accy accz ax ay az gyro gx gy gz ambient flow airflow co bpm"
+    "accelerometer accx accy accz ax ay az gyro gx gy gz ambient flow airflow co bpm pct"
 )
 _LEADS = ("ii", "mlii", "i", "iii", "v", "avr", "avl", "avf", "mcl")
 _PPG = re.compile(r"(raw|f|r)?ppg|(photo)?pleth|bvp$|plth$|pulsewave")

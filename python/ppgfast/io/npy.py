@@ -10,9 +10,10 @@ from numpy.lib import format as npy_format
 
 from ppgfast._engine.arrays import FloatArray
 from ppgfast.errors import FormatError
+from ppgfast.io import limits
 from ppgfast.io.archive import unpack_member
 from ppgfast.io.contents import Column, Contents, Progress
-from ppgfast.io.storage import BinaryFile
+from ppgfast.io.storage import BinaryFile, TemporaryFile
 from ppgfast.io.variables import as_floats, signals_among, stored_columns
 
 _UNIX_EPOCH = datetime(1970, 1, 1)
@@ -20,7 +21,7 @@ _UNIX_EPOCH = datetime(1970, 1, 1)
 
 def read_npy(file: BinaryFile, progress: Progress) -> Contents:
     """One array: a signal, a matrix of channels, or records with named fields."""
-    columns, description = _columns(file, "")
+    columns, description = _columns(file, 0, "")
     if not columns:
         raise FormatError(
             f"{file.name} holds {description}. Save real numbers with one or two axes."
@@ -30,19 +31,22 @@ def read_npy(file: BinaryFile, progress: Progress) -> Contents:
 
 def read_npz(file: BinaryFile, progress: Progress) -> Contents:
     """Named arrays, among which one such as `fs` may state the rate."""
-    columns = []
+    columns, unpacked = [], TemporaryFile(file.name)
     with zipfile.ZipFile(file.rewound()) as archive:
         members = [member for member in archive.infolist() if member.filename.endswith(".npy")]
+        limits.check_columns(len(members), file.name)
         for index, member in enumerate(members):
-            unpacked = unpack_member(archive, member, file.name)
-            columns += _columns(unpacked, member.filename.removesuffix(".npy"))[0]
+            start = unpacked.size
+            unpack_member(archive, member, unpacked)
+            columns += _columns(unpacked, start, member.filename.removesuffix(".npy"))[0]
             progress((index + 1) / len(members))
     return Contents(signals_among(columns, file.name))
 
 
-def _columns(file: BinaryFile, name: str) -> tuple[list[Column], str]:
-    """The columns of an NPY file, and what it holds in words."""
+def _columns(file: BinaryFile, start: int, name: str) -> tuple[list[Column], str]:
+    """The columns of the array at byte `start`, and what it holds in words."""
     stream = file.rewound()
+    stream.seek(start)
     if npy_format.read_magic(stream) == (1, 0):
         shape, fortran, dtype = npy_format.read_array_header_1_0(stream)
     else:

@@ -13,11 +13,11 @@ from ppgfast.io import archive
 from ppgfast.io.assemble import assemble
 from ppgfast.io.contents import Contents, Progress
 from ppgfast.io.recording import Recording
-from ppgfast.io.storage import BinaryFile
+from ppgfast.io.storage import BinaryFile, TemporaryFile
 
 SUFFIXES = (
     *(".csv", ".tsv", ".txt", ".dat", ".log", ".gz", ".bz2", ".xz", ".zip"),
-    *(".npy", ".npz", ".mat", ".parquet", ".pq", ".edf", ".bdf", ".hea"),
+    *(".npy", ".npz", ".mat", ".h5", ".hdf5", ".parquet", ".pq", ".edf", ".bdf", ".hea"),
 )
 """The endings of the files in a folder that are worth trying."""
 
@@ -140,6 +140,8 @@ def _contents(file: BinaryFile, suffix: str, progress: Progress, depth: int = 0)
     compressor = _match(head, archive.COMPRESSORS)
     if not compressor and not head.startswith((b"PK\x03\x04", b"PK\x05\x06")):
         module = _match(head, _SIGNATURES) or ("edf" if _is_edf(head) else None)
+        if not module and suffix == ".mat" and b"\0" not in head:
+            module = "text"  # MATLAB's save -ascii, and Octave's default
         return _reader(module or _BY_SUFFIX.get(suffix, "text"))(file, progress)
     if depth == _NESTED_ARCHIVES:
         raise FormatError(f"{file.name} holds archives within archives. Unpack it first.")
@@ -153,7 +155,8 @@ def _contents(file: BinaryFile, suffix: str, progress: Progress, depth: int = 0)
             if listed and all(name.endswith(".npy") for name in listed):
                 return _reader("npy", "npz")(file, progress)
             member = archive.choose_member(bundle, file.name)
-            inner = archive.unpack_member(bundle, member, file.name)
+            archive.unpack_member(bundle, member, unpacked := TemporaryFile(file.name))
+            inner = unpacked
             if len(listed) > 1:
                 notes.append(f"Of the files in the archive, {member.filename!r} was read.")
     contents = _contents(inner, "", lambda done: progress((1 + done) / 2), depth + 1)

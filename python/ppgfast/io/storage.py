@@ -103,6 +103,7 @@ class TemporaryFile(BinaryFile):
         offset, rest = self._end, memoryview(data).cast("B")
         self._end += rest.nbytes
         try:
+            self._file.seek(offset)
             while rest.nbytes:
                 rest = rest[self._file.write(rest) :]
         except OSError as error:

@@ -74,11 +74,19 @@ def stored_columns(
 
 
 def signals_among(columns: list[Column], source: str) -> list[Column]:
-    """Drop the settings that are saved beside signals, but for the sampling rate."""
+    """Drop the settings that are saved beside signals, once the rates among them are applied.
+
+    A rate within a structure, such as `ecg.fs`, holds for that structure. One at the top is kept.
+    """
     limits.check_columns(len(columns), source)
     shortest = min(_SHORTEST_SIGNAL, max((column.length for column in columns), default=0))
-    return [
-        column
-        for column in columns
-        if column.length >= shortest or names.is_rate_field(column.name.rpartition(".")[2])
-    ]
+    rates = [column for column in columns if names.is_rate_field(column.name.rpartition(".")[2])]
+    signals = [column for column in columns if column.length >= shortest and column not in rates]
+    for rate in sorted(rates, key=lambda column: len(column.name)):
+        scope, fs = rate.name.rpartition(".")[0], float(rate.read(0, 1)[0])
+        within = [signal for signal in signals if signal.name.startswith(f"{scope}.")]
+        for signal in within:
+            signal.fs = fs if 0 < fs < math.inf else None
+        if not within:
+            signals.append(rate)
+    return signals

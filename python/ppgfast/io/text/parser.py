@@ -51,7 +51,9 @@ class Parser:
             "read_options": arrow_csv.ReadOptions(
                 column_names=[str(at) for at, _ in kinds], use_threads=False, block_size=1 << 24
             ),
-            "parse_options": arrow_csv.ParseOptions(delimiter=layout.delimiter, ignore_empty_lines=False),
+            "parse_options": arrow_csv.ParseOptions(
+                delimiter=layout.delimiter, ignore_empty_lines=False
+            ),
             "convert_options": arrow_csv.ConvertOptions(
                 column_types=types,
                 include_columns=list(types),
