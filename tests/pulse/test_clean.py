@@ -11,7 +11,7 @@ from ppgfast.pulse.clean.resampling import decimate, interpolate
 from ppgfast.pulse.clean.spectral import noise_variance
 
 FS = 125
-REACH = 45 * FS
+REACH = 40 * FS
 
 
 def simulated(duration_s, fs=FS, **options):

@@ -21,7 +21,7 @@ def clean(x: ArrayLike, fs: float) -> FloatArray:
 
     Each stretch keeps whatever sets it apart from the others by more than the noise, so an odd
     beat stays odd. The noise level is measured locally, and no sample affects the result more
-    than 45 s away. Baseline wander and motion are kept; content above about 30 Hz is not.
+    than 40 s away. Baseline wander and motion are kept; content above about 30 Hz is not.
 
     Parameters
     ----------

@@ -16,10 +16,10 @@ from ppgfast.pulse.clean.spectral import HIGHEST_HZ
 # A stretch lasts about one beat, 0.9 s. Longer ones find no match in an irregular rhythm.
 STRETCH_TICKS = 6
 _HOP_TICKS = 2
-# How far to look to each side: about 30 s, over which a pulse keeps its shape.
-SEARCH_TICKS = 200
-# About half the beats in reach. More would average less alike ones.
-_GROUP_SIZE = 32
+# How far to look to each side: about 25 s, over which a pulse keeps its shape.
+SEARCH_TICKS = 168
+# Under half the beats in reach. More would average less alike ones.
+_GROUP_SIZE = 24
 # The first estimate keeps some noise, which would pass for variation if the noise counted once.
 _NOISE_WEIGHT = 2.0
 # An odd stretch, one that departs from the mean by over this many times the group's mean square,
@@ -27,7 +27,7 @@ _NOISE_WEIGHT = 2.0
 _ODD_ENERGY = 1.5
 _MOST_OWN_WEIGHT = 10.0
 # Stretches that are searched for as one bank: their scores still fit in the cache.
-_BANK_SIZE = 32
+_BANK_SIZE = 64
 # Keeps the equations solvable without noise, as a share of the group's variation.
 _LEAST_RIDGE = 1e-12
 
@@ -42,22 +42,26 @@ def filter_across_alike(
     tick = tick_samples(fs)
     size, hop = STRETCH_TICKS * tick, _HOP_TICKS * tick
     starts = np.arange(wanted.start - size + hop, wanted.stop, hop)
-    shapes = sliding_window_view(guide, size)
-    levels = shapes.mean(axis=1, keepdims=True)
-    shapes = shapes - levels
-    noisy = sliding_window_view(x, size) - levels
-    norms = np.sqrt(np.einsum("ij,ij->i", shapes, shapes))
-    noise = sliding_window_view(variance, size).mean(axis=1)
+    guides, residuals = (sliding_window_view(signal, size) for signal in (guide, x - guide))
+    levels, squares, noise = (
+        np.convolve(signal, np.full(size, 1 / size), "valid")
+        for signal in (guide, guide**2, variance)
+    )
+    spreads = np.sqrt(np.maximum(squares - levels**2, 0))
+    cosines = _cosines(size, fs)
 
-    stretches = levels[starts] + shapes[starts]
+    stretches = guides[starts]
     varying = np.flatnonzero(np.ptp(stretches, axis=1) > 0)  # a flat one is like nothing else
     for first in range(0, varying.size, _BANK_SIZE):
         rows = varying[first : first + _BANK_SIZE]
         own = starts[rows]
-        members, real = _groups(guide, shapes, norms, own, SEARCH_TICKS * tick, usable)
-        stretches[rows] = levels[own] + _project(
-            noisy[members], shapes[members], noise[members], real, fs
-        )
+        members = _groups(guide, stretches[rows], spreads, own, SEARCH_TICKS * tick, usable)
+        real = members != own[:, None]
+        real[:, 0] = True
+        shapes = guides[members]
+        shapes -= levels[members, None]
+        estimates = _project(shapes, residuals[members], noise[members], real, cosines)
+        stretches[rows] = levels[own, None] + estimates
     window = taper(size)
     joined = overlap_add(stretches * (window * hop / window.sum()), hop)
     return joined[size - hop :][: wanted.stop - wanted.start]
@@ -65,74 +69,85 @@ def filter_across_alike(
 
 def _groups(
     guide: FloatArray,
-    shapes: FloatArray,
-    norms: FloatArray,
+    stretches: FloatArray,
+    spreads: FloatArray,
     own: IndexArray,
     reach: int,
     usable: slice,
-) -> tuple[IndexArray, BoolArray]:
-    """The starts of each stretch's group, its own first, and which places found a match."""
-    size = shapes.shape[1]
+) -> IndexArray:
+    """The starts of each stretch's group. Its own comes first, and fills the places left over."""
+    size = stretches.shape[1]
     members = np.repeat(own[:, None], _GROUP_SIZE, axis=1)
     low = max(own[0] - reach, usable.start) - 1
-    high = min(own[-1] + reach, usable.stop - size) + 2
-    if high - low > 2:
-        # The squared distance, less a constant of the row, so that size counts as well as shape.
-        distance = correlate(guide[low : high + size - 1], shapes[own])
-        distance *= -2 * norms[own, None]
-        distance += norms[low:high]
-        distance *= norms[low:high]
+    high = min(own[-1] + reach, usable.stop - size) + 1
+    if high - low < 2:
+        return members
+    r = correlate(guide[low : high + size], stretches).ravel()
 
-        # Only the best alignment with a beat is a match; its neighbours hold the same noise.
-        inner = distance[:, 1:-1]
-        dips = np.flatnonzero((inner < distance[:, :-2]) & (inner <= distance[:, 2:]))
-        row, column = np.divmod(dips, inner.shape[1])
-        apart = np.abs(low + 1 + column - own[row])
-        in_reach = (apart > 1) & (apart <= reach)
-        row, column = row[in_reach], column[in_reach]
+    # Only the best alignment with a beat is a match, since its neighbours hold the same noise.
+    rising = r[1:] > r[:-1]
+    peaks = 1 + np.flatnonzero(rising[:-1] > rising[1:])
+    row = peaks // (high - low + 1)
+    start = low + peaks - row * (high - low + 1)
+    apart = np.abs(start - own[row])
+    kept = np.flatnonzero((apart > 1) & (apart <= reach) & (start > low) & (start < high))
+    row, start = row[kept], start[kept]
 
-        order = np.lexsort((inner[row, column], row))
-        place = 1 + np.arange(row.size) - np.searchsorted(row, row)
-        best = place < _GROUP_SIZE
-        members[row[best], place[best]] = low + 1 + column[order[best]]
-    real = members != own[:, None]
-    real[:, 0] = True
-    return members, real
+    # Matches are ranked by their distance, so that size counts as well as shape. Mapped to a share
+    # between 0 and 1, it lets one sort put both the rows and their matches in order.
+    ours, theirs = spreads[own][row], spreads[start]
+    distance = ours**2 + theirs**2 - 2 * ours * theirs * r[peaks[kept]]
+    share = np.divide(distance, distance + ours**2, out=np.ones_like(ours), where=ours > 0)
+    order = np.argsort(2 * row + share)
+    place = 1 + np.arange(row.size) - np.searchsorted(row, np.arange(own.size))[row]
+    best = np.flatnonzero(place < _GROUP_SIZE)
+    members[row[best], place[best]] = start[order[best]]
+    return members
 
 
 def _project(
-    noisy: FloatArray, guides: FloatArray, noise: FloatArray, real: BoolArray, fs: float
+    shapes: FloatArray,
+    residuals: FloatArray,
+    noise: FloatArray,
+    real: BoolArray,
+    cosines: FloatArray,
 ) -> FloatArray:
-    """The estimate of each group's first member. The arrays are (group, member[, sample])."""
+    """The estimate of each group's first member. The arrays are (group, member[, sample]).
+
+    `shapes` holds the first estimates, and is used up; `residuals` holds what they left out.
+    """
     count = real.sum(axis=1, keepdims=True)
     weights = (real / count)[:, None, :]
-    guide_mean = weights @ guides
-    mean_noise = np.sum(noise * real, axis=1, keepdims=True) / count**2
-    mean = _shrunk((weights @ noisy)[:, 0], guide_mean[:, 0], mean_noise, fs)
-
-    # With the departures D as rows, the Wiener filter is D' (D D' + ridge)^-1 D.
-    departures = guides - guide_mean
+    mean = (weights @ shapes)[:, 0]
+    noisy = shapes[:, 0] + residuals[:, 0]
+    departures = np.subtract(shapes, mean[:, None], out=shapes)
     departures[~real] = 0
-    energy = np.einsum("gij,gij->gi", departures, departures)
-    usual = _ODD_ENERGY * energy.sum(axis=1, keepdims=True) / count
-    oddness = np.divide(energy[:, :1], usual, out=np.ones_like(usual), where=usual > 0)
-    departures[:, 0] *= np.clip(oddness, 1, np.sqrt(_MOST_OWN_WEIGHT))
+
+    # Detail that the first estimate lost shows in the mean residual, where the noise is far less.
+    power = (mean @ cosines.T) ** 2
+    mean_noise = np.sum(noise * real, axis=1, keepdims=True) / count**2
+    gain = np.divide(power, power + mean_noise, out=np.zeros_like(power), where=power > 0)
+    mean += ((weights @ residuals)[:, 0] @ cosines.T * gain) @ cosines
+
+    # With the departures D as rows, the Wiener filter is D' (D D' + ridge)^-1 D. A member that
+    # counts several times has a ridge as many times smaller.
     gram = departures @ departures.mT
-    diagonal = np.einsum("gii->gi", gram)
-    ridge = _NOISE_WEIGHT * count * noise[:, :1] + _LEAST_RIDGE * diagonal.sum(1, keepdims=True)
-    diagonal += np.where(ridge > 0, ridge, 1)
-    mix = np.linalg.solve(gram, departures @ (noisy[:, 0] - mean)[:, :, None])
+    energy = np.einsum("gii->gi", gram)
+    total = energy.sum(axis=1, keepdims=True)
+    ridge = _NOISE_WEIGHT * count * noise[:, :1] + _LEAST_RIDGE * total
+    ridge = np.repeat(np.where(ridge > 0, ridge, 1), _GROUP_SIZE, axis=1)
+    usual = _ODD_ENERGY * total / count
+    oddness = np.divide(energy[:, :1], usual, out=np.ones_like(usual), where=usual > 0)
+    ridge[:, :1] /= np.clip(oddness**2, 1, _MOST_OWN_WEIGHT)
+    energy += ridge
+    mix = np.linalg.solve(gram, departures @ (noisy - mean)[:, :, None])
     estimate: FloatArray = mean + (mix.mT @ departures)[:, 0]
     return estimate
 
 
-def _shrunk(mean: FloatArray, guide: FloatArray, variance: FloatArray, fs: float) -> FloatArray:
-    """`mean` without the noise that averaging left in it, by a Wiener filter on its cosines."""
-    size = mean.shape[1]
+def _cosines(size: int, fs: float) -> FloatArray:
+    """The orthonormal rows of the cosine transform, as far as a pulse reaches."""
     orders = np.arange(min(size, int(2 * HIGHEST_HZ * size / fs)))
-    cosines = np.cos(np.pi / size * np.outer(orders, np.arange(size) + 0.5))
+    cosines: FloatArray = np.cos(np.pi / size * np.outer(orders, np.arange(size) + 0.5))
     cosines /= np.linalg.norm(cosines, axis=1, keepdims=True)
-    power = (guide @ cosines.T) ** 2
-    gain = np.divide(power, power + variance, out=np.zeros_like(power), where=power > 0)
-    shrunk: FloatArray = guide + ((mean - guide) @ cosines.T * gain) @ cosines
-    return shrunk
+    return cosines

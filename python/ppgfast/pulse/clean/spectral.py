@@ -27,7 +27,7 @@ _NOISE_FRAMES = 41
 _RESOLUTIONS = ((4, 3), (32, 7))
 _OVERLAP = 4
 # Averaged noise power scatters about its mean, and subtracting only the mean would leave half.
-_OVERSUBTRACTION = 2.0
+_OVERSUBTRACTION = 2.2
 
 
 def noise_variance(x: FloatArray, measured: BoolArray, fs: float) -> FloatArray:
