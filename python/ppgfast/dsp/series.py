@@ -92,7 +92,8 @@ def likeness(
 ) -> FloatArray:
     """Pearson's r of each `rows[i, :widths[i]]` with the mean shape of the others in its window.
 
-    Row `i` must lie in `rows[starts[i]:stops[i]]`. `rows` is overwritten. Without spread, r is 0.
+    Row `i` must lie in `rows[starts[i]:stops[i]]`. Without spread, r is 0. The rows are left
+    centred and of unit length.
     """
     out = np.empty(len(rows))
     engine().series.likeness(rows, _indices(widths), _indices(starts), _indices(stops), out)

@@ -5,25 +5,36 @@ import numpy as np
 from ppgfast._engine.arrays import BoolArray, FloatArray, IndexArray
 from ppgfast.dsp.series import ranks, true_runs, window_median
 from ppgfast.pulse.beats.outline import Outlines
+from ppgfast.pulse.beats.rises import within
 from ppgfast.pulse.beats.table import REASONS
+from ppgfast.pulse.beats.template import Comparison
 from ppgfast.pulse.beats.trace import Spans, Trace
 from ppgfast.pulse.beats.upstrokes import Upstrokes
 
 # A good beat correlates at least this well with its template.
 _GOOD_R = 0.8
-# Motion makes a beat this many times the usual height, or moves its end from its onset by this
-# many. The strong beat after a pause stays below both.
-_MOTION_HEIGHT = 3.0
-_MOTION_SHIFT = 2.5
+# Among pulses that are very alike, more is asked: 1 - r may be this multiple of its median, or
+# the second value. Half the waves of an artefact would pass the first bound alone.
+_MISMATCH_FACTOR = 4.0
+_SLIGHT_MISMATCH = 0.1
+# Motion makes an upstroke this many times as steep as is usual, which a strong beat after a pause
+# is not. A misshapen beat is put down to motion if it swings this many times as far as the good
+# beats within reach.
+_MOTION_STRENGTH = 3.0
+_MOTION_SWING = 1.5
+_MOTION_REACH_S = 20.0
 # A signal that holds one value for this long and this share of a beat has stopped.
 _FLAT_S = 0.4
 _FLAT_SHARE = 0.7
-# A signal that holds one value for this long and for three samples may be clipped. It is, if on
-# both sides it has moved this share of the pulse's height after the second time. A crest that is
-# level only because of coarse steps leaves far more gently.
+# A signal that holds one value for this long, and for three samples, may be clipped. It is, if
+# after the second time it has turned back on both sides by this share of the pulse's height.
 _PLATEAU_S = 0.06
 _SHOULDER_S = 0.04
-_SHOULDER_DROP = 0.08
+_SHOULDER_DROP = 0.05
+# A converter's coarse steps level a crest too, but then it drops by fewer steps than this. The
+# step is the least change within so many samples.
+_SHOULDER_STEPS = 4.5
+_STEP_REACH = 24
 
 
 def grade(trace: Trace, upstrokes: Upstrokes, outlines: Outlines) -> tuple[FloatArray, IndexArray]:
@@ -33,21 +44,42 @@ def grade(trace: Trace, upstrokes: Upstrokes, outlines: Outlines) -> tuple[Float
         np.floor(outlines.onset * stride).astype(np.intp),
         np.ceil(outlines.end * stride).astype(np.intp) + 1,
     )
-    usual_height = window_median(outlines.height, *comparison.around)
     flat, clipped = _plateaus(trace, spans, outlines.height)
+    odd = _odd(comparison)
     faults = {
         "gap": outlines.cut_before | outlines.cut_after | _touching(spans, trace.gaps),
         "flat": flat,
         "clipped": clipped,
+        "motion": _moved(trace, upstrokes, outlines, odd | ~comparison.pulsatile),
         "noise": ~comparison.pulsatile,
-        "motion": (outlines.height > _MOTION_HEIGHT * usual_height)
-        | (np.abs(outlines.shift) > _MOTION_SHIFT * usual_height),
-        "odd shape": comparison.r < _GOOD_R,
+        "odd shape": odd,
     }
     verdict = np.zeros(spans.starts.size, np.intp)
     for number, reason in reversed(list(enumerate(REASONS, start=1))):
         verdict[faults[reason]] = number
     return np.maximum(comparison.r, 0.0), verdict
+
+
+def _odd(comparison: Comparison) -> BoolArray:
+    """Which beats are unlike their template. Between two that are, a beat must be very like it."""
+    r = comparison.r
+    allowed = np.maximum(_MISMATCH_FACTOR * (1 - comparison.usual_r), _SLIGHT_MISMATCH)
+    odd: BoolArray = r < np.fmax(1 - allowed, _GOOD_R)
+    odd[1:-1] |= odd[:-2] & odd[2:] & (1 - r[1:-1] > allowed[1:-1] / 2)
+    return odd
+
+
+def _moved(
+    trace: Trace, upstrokes: Upstrokes, outlines: Outlines, misshapen: BoolArray
+) -> BoolArray:
+    """Which beats are too large to come from the heart."""
+    strength = upstrokes.rises.strength
+    moved: BoolArray = strength > _MOTION_STRENGTH * upstrokes.usual_strength
+    swing = np.maximum(outlines.height, outlines.height - outlines.shift)
+    starts, stops = within(upstrokes.rises.sample, int(_MOTION_REACH_S * trace.grid.rate))
+    usual = window_median(np.where(misshapen, np.nan, swing), starts[misshapen], stops[misshapen])
+    moved[misshapen] |= swing[misshapen] > _MOTION_SWING * usual
+    return moved
 
 
 def _touching(beats: Spans, faults: Spans) -> BoolArray:
@@ -63,14 +95,27 @@ def _plateaus(trace: Trace, beats: Spans, height: FloatArray) -> tuple[BoolArray
     starts, lasts = starts[long], stops[long]
     beat = np.maximum(ranks(beats.starts, starts + 1) - 1, 0)
 
-    length = lasts - starts
-    stopped = length >= np.maximum(_FLAT_S * fs, _FLAT_SHARE * (beats.stops - beats.starts)[beat])
-    shoulder = max(round(_SHOULDER_S * fs), 1)
-    before = raw[np.maximum(starts - shoulder, 0)] - raw[starts]
-    after = raw[np.minimum(lasts + shoulder, raw.size - 1)] - raw[starts]
-    steep = np.minimum(np.abs(before), np.abs(after)) > _SHOULDER_DROP * height[beat]
-    cut_off = steep & ((before > 0) == (after > 0))
+    least = np.maximum(_FLAT_S * fs, _FLAT_SHARE * (beats.stops - beats.starts)[beat])
+    stopped = lasts - starts >= least
+    clipped = _cut_off(raw, fs, starts, lasts, height[beat])
     return (
         _touching(beats, Spans(starts[stopped], lasts[stopped])),
-        _touching(beats, Spans(starts[cut_off], lasts[cut_off])),
+        _touching(beats, Spans(starts[clipped], lasts[clipped])),
     )
+
+
+def _cut_off(
+    raw: FloatArray, fs: float, starts: IndexArray, lasts: IndexArray, height: FloatArray
+) -> IndexArray:
+    """The plateaus of `raw` that are a crest or a trough with its tip missing."""
+    shoulder = max(round(_SHOULDER_S * fs), 1)
+    before = raw.take(starts - shoulder, mode="clip") - raw[starts]
+    after = raw.take(lasts + shoulder, mode="clip") - raw[starts]
+    drop = np.minimum(np.abs(before), np.abs(after))
+    sharp = np.flatnonzero(((before > 0) == (after > 0)) & (drop > _SHOULDER_DROP * height))
+    offsets = np.arange(_STEP_REACH)
+    near = np.hstack([starts[sharp, None] - offsets[::-1], lasts[sharp, None] + offsets])
+    changes = np.abs(np.diff(raw.take(near, mode="clip")))
+    step = changes.min(axis=1, where=changes > 0, initial=np.inf)
+    cut: IndexArray = sharp[drop[sharp] > _SHOULDER_STEPS * step]
+    return cut

@@ -1,6 +1,7 @@
 """Tells which way the pulses of a signal point."""
 
 from collections.abc import Callable
+from functools import lru_cache
 from typing import TypeAlias
 
 import numpy as np
@@ -10,7 +11,6 @@ from numpy.typing import ArrayLike
 from ppgfast._engine.arrays import FloatArray
 from ppgfast.dsp.arguments import as_series
 from ppgfast.dsp.series import fir, lowpass_taps
-from ppgfast.pulse.beats.trace import Grid, grid_for, make_trace
 
 Reader: TypeAlias = Callable[[int, int], ArrayLike]
 
@@ -20,13 +20,22 @@ POLARITIES = ("auto", "up", "down")
 WINDOW_S = 4.0
 # So many windows, spread over the recording, settle the vote whatever its length.
 _VOTES = 64
-_BASELINE_REACH_S = 1.0
-_LEVEL_WEIGHT = 0.5
+# Two things mark an upright pulse: it rises faster than it falls, and its crest is narrower than
+# its trough. The skewness of the slope shows the first and that of the level the second, which is
+# the weaker sign, but the one that is left at high rates and after a high-pass filter.
+_LEVEL_WEIGHT = 0.7
+# Most signals are stored upright, so a mean vote must be below this to turn one over.
+_DOWN_VOTE = -0.1
+# For the level's skewness, the mean within this reach is taken off.
+_BASELINE_REACH_S = 0.8
+# The pulse's first harmonics decide, so a window is smoothed and thinned to about this rate.
+_CUTOFF_HZ = 8.0
+_FILTER_REACH_S = 0.12
+_VOTING_RATE_HZ = 25.0
 
 
 def detect_polarity(read: Reader, length: int, fs: float) -> str:
     """Whether the pulses of the signal that `read(start, stop)` gives point "up" or "down"."""
-    grid = grid_for(fs)
     size = min(round(WINDOW_S * fs), length)
     count = length // max(size, 1)
     rounds = -(-count // _VOTES)
@@ -34,10 +43,15 @@ def detect_polarity(read: Reader, length: int, fs: float) -> str:
     for turn in range(rounds):  # more than one only if most windows are flat or missing
         starts = range(turn * size, count * size, rounds * size)
         windows = np.stack([as_series(read(start, start + size)) for start in starts])
-        votes = np.append(votes, upright_votes(windows, grid))
+        votes = np.append(votes, upright_votes(windows, fs))
         if votes.size >= _VOTES // 2:
             break
-    return "down" if votes.sum() < 0 else "up"
+    return count_votes(float(votes.sum()), votes.size)
+
+
+def count_votes(total: float, count: float) -> str:
+    """The polarity for which `count` votes that add up to `total` have decided."""
+    return "down" if total < _DOWN_VOTE * count else "up"
 
 
 def polarity_of(x: FloatArray, fs: float, beats: pd.DataFrame | None = None) -> str:
@@ -46,25 +60,41 @@ def polarity_of(x: FloatArray, fs: float, beats: pd.DataFrame | None = None) -> 
     return str(known or detect_polarity(lambda start, stop: x[start:stop], x.size, fs))
 
 
-def upright_votes(windows: FloatArray, grid: Grid) -> FloatArray:
-    """From -1 to 1 for each row of `windows` that holds a signal: above 0 if pulses point up."""
-    s, l = parts(windows, grid)
-    v = s + _LEVEL_WEIGHT * l
-    return np.clip(v[~np.isnan(v)], -1, 1)
+def upright_votes(windows: FloatArray, fs: float) -> FloatArray:
+    """From -1 to 1 for each row of `windows` that can tell: above 0 if its pulses point up."""
+    step = max(int(fs / _VOTING_RATE_HZ), 1)
+    smoothing, baseline = _filters(fs, step)
+    level = _filter_rows(windows, smoothing, step)
+    if level.shape[1] < 3:
+        return np.empty(0)
+    slope = np.diff(level)
+    level -= _filter_rows(level, baseline, 1)
+    votes = _skewness(slope) + _LEVEL_WEIGHT * _skewness(level)
+    return np.clip(votes[np.isfinite(votes)], -1, 1)
 
 
-def parts(windows, grid):
-    out = []
-    for w in windows:
-        t = make_trace(w, grid)
-        y = t.level - fir(t.level, lowpass_taps(0.01, grid.rate, _BASELINE_REACH_S))
-        out.append([sk(t.slope), sk(y)])
-    return np.array(out).T
+@lru_cache(maxsize=16)
+def _filters(fs: float, step: int) -> tuple[FloatArray, FloatArray]:
+    smoothing = lowpass_taps(_CUTOFF_HZ, fs, _FILTER_REACH_S)
+    return smoothing, lowpass_taps(0, fs / step, _BASELINE_REACH_S)
 
 
-def sk(v):
-    if v.size < 3:
-        return np.nan
-    v = v - v.mean()
+def _filter_rows(rows: FloatArray, taps: FloatArray, step: int) -> FloatArray:
+    """`fir` of each row, in one call: the rows are laid end to end, each with its ends held."""
+    count, width = rows.shape
+    lead, kept = -(-taps.size // (2 * step)), -(-width // step)
+    padded = rows.take(np.arange(-lead * step, (kept + lead) * step), axis=1, mode="clip")
+    return fir(padded.ravel(), taps, step=step).reshape(count, -1)[:, lead : lead + kept]
+
+
+def _skewness(rows: FloatArray) -> FloatArray:
+    """Of the finite values of each row; NaN for a row that is flat or has none."""
+    finite = np.isfinite(rows)
+    count = finite.sum(axis=1, keepdims=True)
     with np.errstate(all="ignore"):
-        return (v**3).mean() / (v * v).mean() ** 1.5
+        mean = np.where(finite, rows, 0).sum(axis=1, keepdims=True) / count
+        centred = np.where(finite, rows - mean, 0)
+        centred /= np.abs(centred).max(axis=1, keepdims=True)
+        squares = centred * centred
+        skewness: FloatArray = (squares * centred).sum(axis=1) / squares.sum(axis=1) ** 1.5
+    return skewness * np.sqrt(count[:, 0])

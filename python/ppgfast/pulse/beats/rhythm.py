@@ -1,93 +1,108 @@
 """Follows the rhythm where noise hides the single upstrokes but leaves a line in the spectrum."""
 
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
 from ppgfast._engine.arrays import BoolArray, FloatArray, IndexArray
-from ppgfast.dsp.series import fir, lowpass_taps, resample_segments
+from ppgfast.dsp.series import likeness, resample_segments
 from ppgfast.pulse.beats.rises import Rises, strongest, within
+from ppgfast.pulse.beats.template import template_windows
 from ppgfast.pulse.beats.trace import Trace
 
 # One spectrum serves each cell of this length, counted from the recording's first sample.
 _CELL_S = 4.0
-# A window holds a dozen of the slowest beats, and is sampled often enough for the fastest.
-_WINDOW_S = 24.0
-_WINDOW_POINTS = 288
-_SHORTEST_WINDOW_S = 10.0
+# A window holds twenty of the slowest beats. A recording may offer less, down to the second length.
+_WINDOW_S, _SHORTEST_WINDOW_S = 40.0, 10.0
+# At 16 points a second, nothing that the steepness holds folds back into the pulse band.
+_WINDOW_POINTS = 640
+_TAPER = np.sin(np.pi * (np.arange(_WINDOW_POINTS) + 0.5) / _WINDOW_POINTS) ** 0.5
 _PULSE_BAND_HZ = (0.5, 4.0)
-_ANTI_ALIAS_HZ, _ANTI_ALIAS_REACH_S = 5.5, 0.2
 # Slopes are limited to this multiple of their mean size, lest one jolt fill the spectrum.
 _SLOPE_LIMIT = 2.5
-# A line takes in this share of its frequency on each side, as the rate wanders; its two flanks
-# reach out to the second share.
-_LINE_WIDTH, _FLANK_WIDTH = 0.1, 0.6
-# A line stands this many times above both flanks. Comparing with the flanks makes the test
-# blind to the colour of the noise.
-_PROMINENCE = 6.0
+# A line takes in this share of its frequency on each side, as the rate wanders. Its two flanks
+# lie between the next two shares.
+_LINE_WIDTH = 0.1
+_FLANK_RANGE = (0.18, 0.6)
+# A line stands this many times above both flanks, which no colour of noise does on average, and
+# beyond that by this many standard errors of the logarithm, which noise does not do by chance.
+_HUMP = 1.5
+_SIGNIFICANCE = 3.3
 # One beat is taken within this share of a period on each side.
 _SPACING = 0.6
-# A pulse's rise at the centre of one period, with its slow fall on both sides.
-_CYCLE = np.linspace(-0.5, 0.5, 32)
+# A pulse's quick rise at the centre of a cycle, with its slow fall on both sides.
+_CYCLE = np.linspace(-0.5, 0.5, 32, endpoint=False)
 _SAWTOOTH = np.tanh(_CYCLE / 0.08) * (0.5 - np.abs(_CYCLE))
+# In such noise a pulse's shape is known up to its third harmonic; this matrix keeps those.
+_FIRST_HARMONICS = sum(np.cos(2 * np.pi * k * (_CYCLE[:, None] - _CYCLE)) for k in (1, 2, 3))
+
+
+class _Bands(NamedTuple):
+    bins: IndexArray  # the centres of the lines that are tried
+    weights: FloatArray  # (3, all bins, lines): means over each line and over its two flanks
+    thresholds: FloatArray  # the ratio of each line to its flanks that counts
 
 
 def rhythm_periods(trace: Trace, sample: IndexArray, doubtful: IndexArray) -> FloatArray:
     """The period at each `sample` whose cell holds a `doubtful` one and a rhythm; otherwise NaN."""
-    rate, last = trace.grid.rate, trace.level.size - 1
+    rate, length = trace.grid.rate, trace.steepness.size
     periods = np.full(sample.size, np.nan)
-    if not doubtful.size or last < _SHORTEST_WINDOW_S * rate:
+    if not doubtful.size or length < _SHORTEST_WINDOW_S * rate:
         return periods
     size = int(_CELL_S * rate)
     cells = np.unique((trace.origin + doubtful) // size)
-    span = min(_WINDOW_S * rate, last)
-    starts = np.clip((cells + 0.5) * size - trace.origin - span / 2, 0, last - span)
-    smooth = fir(trace.slope, lowpass_taps(_ANTI_ALIAS_HZ, rate, _ANTI_ALIAS_REACH_S))
-    windows = resample_segments(smooth, starts, starts + span, _WINDOW_POINTS, endpoint=False)
-    cycles = _line(windows, span / rate)
+    duration_s = min(_WINDOW_S, length // rate)
+    span = duration_s * rate
+    starts = np.clip((cells + 0.5) * size - trace.origin - span / 2, 0, length - span)
+    slopes = resample_segments(
+        trace.steepness, starts, starts + span, _WINDOW_POINTS, endpoint=False
+    )
+    cycles = _lowest_line(slopes, _bands(duration_s))
+    for cell, count in zip(cells[cycles > 0], cycles[cycles > 0], strict=True):
+        first, stop = sample.searchsorted(np.array([cell, cell + 1]) * size - trace.origin)
+        periods[first:stop] = span / count
+    return periods
 
-    cell = (trace.origin + sample) // size
-    place = np.minimum(cells.searchsorted(cell), cells.size - 1)
-    return np.where(cells[place] == cell, span / cycles[place], np.nan)
 
-
-def follow_rhythm(trace: Trace, rises: Rises, periods: FloatArray) -> BoolArray:
-    """Which rises best fit a pulse of their period, about one in each cycle."""
+def follow_rhythm(trace: Trace, rises: Rises, periods: FloatArray) -> tuple[BoolArray, FloatArray]:
+    """The rises that best fit a pulse, about one a period, and their r with the cycles around."""
     starts, stops = rises.position - periods / 2, rises.position + periods / 2
-    cycles = resample_segments(trace.level, starts, stops, _CYCLE.size)
+    cycles = resample_segments(trace.level, starts, stops, _CYCLE.size, endpoint=False)
     cycles -= cycles[:, :1] + np.multiply.outer(trace.drift(rises.sample) * periods, _CYCLE)
     reach = (_SPACING * periods).astype(np.intp)
-    return strongest(cycles @ _SAWTOOTH, *within(rises.sample, reach))
+    chosen = strongest(cycles @ _SAWTOOTH, *within(rises.sample, reach))
+    shapes = cycles[chosen] @ _FIRST_HARMONICS
+    widths = np.full(len(shapes), _CYCLE.size)
+    return chosen, likeness(shapes, widths, *template_windows(trace, rises.sample[chosen]))
 
 
-def _line(slopes: FloatArray, duration_s: float) -> FloatArray:
-    """The cycles per row of the lowest line in each row's spectrum, or NaN if it has none."""
+def _lowest_line(slopes: FloatArray, bands: _Bands) -> IndexArray:
+    """The bin of the lowest line in the spectrum of each row's integral, or 0 if it has none."""
     slopes -= slopes.mean(axis=1, keepdims=True)
     limit = _SLOPE_LIMIT * np.abs(slopes).mean(axis=1, keepdims=True)
-    spectrum = np.fft.rfft(np.clip(slopes, -limit, limit) * _TAPER)
-    power = spectrum.real**2 + spectrum.imag**2
-    bins, weights = _bands(duration_s)
-    line, below, above = power @ weights
-    flank = np.maximum(below, above)
-    prominent = line > _PROMINENCE * flank
-    lowest = bins[prominent.argmax(axis=1)]
-    near = prominent & (bins <= 1.3 * lowest[:, None])
-    best = bins[np.where(near, line, -1).argmax(axis=1)]
-    return np.where(prominent.any(axis=1), best, np.nan)
-
-
-_TAPER = np.sin(np.pi * (np.arange(_WINDOW_POINTS) + 0.5) / _WINDOW_POINTS) ** 0.5
+    slopes /= np.where(limit > 0, limit, 1)
+    spectrum = np.fft.rfft(np.clip(slopes, -1, 1) * _TAPER)[:, : bands.weights.shape[1]]
+    line, below, above = (spectrum.real**2 + spectrum.imag**2) @ bands.weights
+    prominent = line > bands.thresholds * np.maximum(below, above)
+    lowest = bands.bins[prominent.argmax(axis=1)]
+    same_line = prominent & (bands.bins <= (1 + 3 * _LINE_WIDTH) * lowest[:, None])
+    strongest_bin: IndexArray = bands.bins[np.where(same_line, line, 0).argmax(axis=1)]
+    return strongest_bin * prominent.any(axis=1)
 
 
 @lru_cache(maxsize=4)
-def _bands(duration_s: float) -> tuple[IndexArray, FloatArray]:
-    """The bins of the pulse band, and weights that average each one's line and two flanks."""
-    low, high = (round(hertz * duration_s) for hertz in _PULSE_BAND_HZ)
-    bins = np.arange(low, high + 1)
-    offset = np.arange(_WINDOW_POINTS // 2 + 1)[:, None] - bins
-    line = np.abs(offset) <= np.maximum(_LINE_WIDTH * bins, 1)
-    flank = (np.abs(offset) > np.maximum(2 * _LINE_WIDTH * bins, 2)) & (
-        np.abs(offset) <= _FLANK_WIDTH * bins
+def _bands(duration_s: float) -> _Bands:
+    low, high = (duration_s * hertz for hertz in _PULSE_BAND_HZ)
+    bins = np.unique(np.geomspace(low, high, 64).round().astype(np.intp))
+    frequency = np.arange(int(high * (1 + _FLANK_RANGE[1])) + 1)[:, None]
+    distance = np.abs(frequency - bins)
+    line = distance <= np.maximum(_LINE_WIDTH * bins, 1)
+    flank = (distance > np.maximum(_FLANK_RANGE[0] * bins, 2)) & (
+        distance <= _FLANK_RANGE[1] * bins
     )
-    bands = np.stack([line, flank & (offset < 0), flank & (offset > 0)])
-    return bins, bands / bands.sum(axis=1, keepdims=True)
+    members = np.stack([line, flank & (frequency < bins), flank & (frequency > bins)])
+    counts = members.sum(axis=1)
+    weights = members / counts[:, None] / np.maximum(frequency, 1) ** 2
+    error = np.sqrt(1 / counts[0] + 1 / counts[1])
+    return _Bands(bins, weights, _HUMP * np.exp(_SIGNIFICANCE * error))

@@ -1,18 +1,15 @@
 """The rises of the trace: every place where it climbs fastest, heartbeat or not."""
 
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from ppgfast._engine.arrays import BoolArray, FloatArray, IndexArray
-from ppgfast.dsp.series import fir, local_maxima, ranks, window_argmax
+from ppgfast.dsp.series import local_maxima, ranks, window_argmax
 from ppgfast.pulse.beats.trace import Trace
 
-# The slope is averaged under a Gaussian of this width, which roughly matches a systolic upstroke.
-_RISE_WIDTH_S = 0.035
 # Of two rises closer than this, only one can be a beat: 240 a minute are 0.25 s apart.
-_REFRACTORY_S = 0.19
+_REFRACTORY_S = 0.18
 # A rise below this share of the signal's level is rounding error.
 _ROUNDING = 1e-13
 
@@ -23,6 +20,7 @@ class Rises(NamedTuple):
     sample: IndexArray  # the index of the steepest slope; all windows are counted on these
     position: FloatArray  # the same between samples
     strength: FloatArray  # the slope there, less the baseline's
+    sharpness: FloatArray  # the curvature of the slope there, over the strength
     run: IndexArray  # which of the trace's runs holds it
 
     def where(self, keep: BoolArray | IndexArray) -> "Rises":
@@ -32,8 +30,7 @@ class Rises(NamedTuple):
 
 def find_rises(trace: Trace) -> Rises:
     """The rises of `trace` that are the strongest within the refractory time."""
-    rate = trace.grid.rate
-    steepness = fir(trace.slope, _rise_taps(rate))
+    rate, steepness = trace.grid.rate, trace.steepness
     sample = local_maxima(steepness)
     strength = steepness[sample] - trace.drift(sample)
     run = ranks(trace.runs.starts, sample + 1) - 1
@@ -44,7 +41,7 @@ def find_rises(trace: Trace) -> Rises:
     sample = sample[keep]
     before, after = (steepness[sample] - steepness[sample + side] for side in (-1, 1))
     position = sample + 0.5 + 0.5 * (before - after) / (before + after)
-    return Rises(sample, position, strength[keep], run[keep])
+    return Rises(sample, position, strength[keep], (before + after) / strength[keep], run[keep])
 
 
 def within(sample: IndexArray, reach: int | IndexArray) -> tuple[IndexArray, IndexArray]:
@@ -56,11 +53,3 @@ def strongest(strength: FloatArray, starts: IndexArray, stops: IndexArray) -> Bo
     """Which entries are the largest of their own window."""
     largest: BoolArray = window_argmax(strength, starts, stops) == np.arange(strength.size)
     return largest
-
-
-@lru_cache(maxsize=16)
-def _rise_taps(rate: float) -> FloatArray:
-    width = _RISE_WIDTH_S * rate
-    taps: FloatArray = np.exp(-0.5 * (np.arange(-int(3 * width), int(3 * width) + 1) / width) ** 2)
-    taps /= taps.sum()
-    return taps

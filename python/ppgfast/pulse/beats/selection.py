@@ -12,14 +12,26 @@ LONGEST_BEAT_S = 2.5
 # Each side of a rise is this long, so that it holds a beat at the slowest rate.
 _SIDE_S = 2.2
 # A rise of this share of the beats on its sides is a beat, unless it could be an echo.
-_CLEAR_SHARE = 0.45
+_CLEAR_SHARE = 0.4
 # The dicrotic wave, the pulse's echo, rises within this time of the pulse, and less steeply.
 _ECHO_DELAY_S = 0.5
-_ECHO_SHARE = 0.75
+_ECHO_SHARE = 0.7
 # A rise is the usual echo if it comes this close to the usual delay, and its strength is at most
 # this multiple of the usual one.
 _ECHO_SPREAD_S = 0.07
-_ECHO_MARGIN = 2.0
+_ECHO_MARGIN = 1.75
+# A larger or later echo shows by taking turns with the pulse. Among the rises of the first share,
+# at least the second share are then weaker than the one before, follow it sooner than they are
+# followed, and do so at a delay that changes by less than the third share.
+_NOTABLE_SHARE = 0.2
+_ALTERNATION = 0.4
+_DELAY_CHANGE = 0.12
+_SOONER = 0.9
+_FEWEST_ECHOES = 3
+# Beyond the usual delay, and up to this one, it must also be blunter than the pulse. That tells it
+# from the early beats of bigeminy.
+_LATEST_ECHO_S = 0.85
+_BLUNTER = 0.95
 # What is usual is the median within this reach.
 _USUAL_REACH_S = 8.0
 # A weaker rise that is no echo is an early beat, if it has this share of the strength and keeps
@@ -27,8 +39,8 @@ _USUAL_REACH_S = 8.0
 _EARLY_SHARE = 0.25
 _EARLY_ROOM = 0.4
 # In an interval of this many periods a beat is missing, and a fainter rise will do.
-_LONG_INTERVAL = 1.4
-_FAINT_SHARE = 0.08
+_LONG_INTERVAL = 1.3
+_FAINT_SHARE = 0.1
 _FAINT_ROOM = 0.5
 # With this much room even a rise that passes for an echo is the missing beat.
 _AMPLE_ROOM = 0.8
@@ -41,6 +53,8 @@ def select_beats(trace: Trace, rises: Rises) -> BoolArray:
     rate = trace.grid.rate
     sample, strength = rises.sample, rises.strength
     share = strength / _reference(trace, rises)
+    notable = np.flatnonzero(share >= _NOTABLE_SHARE)
+    share[notable[_alternating_echoes(rises.where(notable), rate)]] = 0
     echo_starts = ranks(sample, sample - int(_ECHO_DELAY_S * rate))
     leader = window_argmax(strength, echo_starts, np.arange(sample.size) + 1)
     chosen: BoolArray = (share >= _CLEAR_SHARE) & (strength >= _ECHO_SHARE * strength[leader])
@@ -94,6 +108,24 @@ def _reference(trace: Trace, rises: Rises) -> FloatArray:
         for start in (before, after)
     )
     return np.minimum(left, right)
+
+
+def _alternating_echoes(rises: Rises, rate: float) -> BoolArray:
+    """Which rises are the second waves of pulses, where nearly every pulse has one."""
+    echo = np.zeros(rises.sample.size, np.bool_)
+    delay = np.diff(rises.position)
+    blunt = rises.sharpness[1:] < _BLUNTER * rises.sharpness[:-1]
+    echo[1:] = (rises.strength[1:] < rises.strength[:-1]) & (delay <= _LATEST_ECHO_S * rate)
+    echo[1:-1] &= delay[:-1] < delay[1:]
+    plain = echo.copy()
+    plain[1:] &= blunt | (delay <= _ECHO_DELAY_S * rate)
+    plain[1:-1] &= delay[:-1] < _SOONER * delay[1:]
+    plain[3:] &= np.abs(delay[2:] - delay[:-2]) <= _DELAY_CHANGE * delay[2:]
+    starts, stops = within(rises.sample, int(_USUAL_REACH_S * rate))
+    counts = np.concatenate(([0], np.cumsum(plain)))
+    found = counts[stops] - counts[starts]
+    echo &= (found >= _ALTERNATION * (stops - starts)) & (found >= _FEWEST_ECHOES)
+    return echo
 
 
 def _echoes(rises: Rises, clear: IndexArray, rate: float) -> tuple[FloatArray, FloatArray]:

@@ -9,7 +9,7 @@ import pandas as pd
 from ppgfast._engine.arrays import BoolArray, FloatArray, IndexArray
 
 # Why a beat is rejected. Where several apply, the first is given.
-REASONS = ("gap", "flat", "clipped", "noise", "motion", "odd shape")
+REASONS = ("gap", "flat", "clipped", "motion", "noise", "odd shape")
 
 _VERDICTS = pd.Series(["", *REASONS]).array
 

@@ -1,4 +1,7 @@
-"""Compares each beat with a template: the mean shape of the beats around it."""
+"""Compares each beat with a template: the mean shape of the beats around it.
+
+Shapes are taken from the slope, on which a wandering baseline is all but a constant.
+"""
 
 from typing import NamedTuple
 
@@ -14,19 +17,22 @@ from ppgfast.pulse.beats.trace import Trace
 _TEMPLATE_REACH_S = 10.0
 # A shape spans these shares of the usual period around the upstroke. It is not stretched to the
 # beat's own length, since an early beat cuts a pulse short and does not squeeze it.
-_PHASES = np.linspace(-0.25, 0.75, 24)
+_PHASES = np.linspace(-0.3, 0.75, 24)
 # A beat is compared up to this share of the period before the next upstroke, but in no fewer
 # places than cover its own rise.
 _NEXT_RISE = 0.2
-_FEWEST_PLACES = 11
-# Beats are pulses if their median correlation is this high. Noise that was filtered to the pulse
-# band stays below, although its waves are aligned and chosen as beats are.
-_ALIKE = 0.94
-# Less will do if the rhythm is steady, which that of noise never is: if the median interval
-# differs from the next by at most this share.
-_FAIRLY_ALIKE = 0.8
-_STEADY = 0.11
-_FEWEST_STEADY_BEATS = 8
+_FEWEST_PLACES = 12
+# A beat without neighbours is compared with a quick rise and a slow fall, at 60 a minute.
+_PLAIN_PULSE = np.exp(-0.5 * (_PHASES / 0.06) ** 2) - np.exp(-0.5 * (_PHASES / 0.15 - 1.7) ** 2) / 3
+
+# Beats are pulses if their median correlation is this high. Noise stays below, even when it is
+# filtered to the pulse band and its waves are picked and aligned as beats are.
+_ALIKE = 0.96
+# Less will do if they show one of two things that noise does not. Either they rise faster than
+# they fall, so that the skewness of the slope has this median;
+_ALIKE_IF_SKEWED, _SKEWED = 0.88, 0.5
+# or enough of them keep time, the median interval being within this share of the next.
+_ALIKE_IF_STEADY, _STEADY, _FEWEST_STEADY = 0.8, 0.1, 10
 
 
 class Comparison(NamedTuple):
@@ -35,33 +41,43 @@ class Comparison(NamedTuple):
     around: tuple[IndexArray, IndexArray]  # the range of the beats that its template is made of
     period: FloatArray  # their median interval in working samples; NaN if they have none
     r: FloatArray  # its correlation with the template
-    usual_r: FloatArray  # the median of those
+    usual_r: FloatArray  # the median of theirs
     pulsatile: BoolArray  # whether they are pulses at all
-    unsteadiness: FloatArray
 
 
 def compare_beats(trace: Trace, beats: Rises) -> Comparison:
     """How each of `beats` compares with those around it."""
-    rate = trace.grid.rate
-    reach = int(_TEMPLATE_REACH_S * rate)
-    first = np.clip(beats.sample - reach, 0, max(trace.level.size - 2 * reach, 0))
-    around = ranks(beats.sample, first), ranks(beats.sample, first + 2 * reach + 1)
-    lengths = intervals(beats, rate)
+    around = template_windows(trace, beats.sample)
+    lengths = intervals(beats, trace.grid.rate)
     period = window_median(lengths, *around)
+    span = np.where(np.isnan(period), trace.grid.rate, period)
 
-    span = np.where(np.isnan(period), rate, period)
-    starts, stops = beats.position + _PHASES[0] * span, beats.position + _PHASES[-1] * span
-    shapes = resample_segments(trace.level, starts, stops, _PHASES.size)
-    middle = beats.sample + (_PHASES.mean() * span).astype(np.intp)
-    shapes -= np.multiply.outer(trace.drift(middle) * span, _PHASES)
-    to_run_end = trace.runs.stops[beats.run] - beats.position
-    last_phase = np.fmin(lengths / span - _NEXT_RISE, to_run_end / span)
+    centre = beats.position - 0.5
+    starts, stops = centre + _PHASES[0] * span, centre + _PHASES[-1] * span
+    shapes = resample_segments(trace.steepness, starts, stops, _PHASES.size)
+    last_phase = np.fmin(lengths - _NEXT_RISE * span, trace.runs.stops[beats.run] - centre) / span
     places = (last_phase - _PHASES[0]) / (_PHASES[1] - _PHASES[0]) + 1
     r = likeness(shapes, np.maximum(places, _FEWEST_PLACES), *around)
+    company = around[1] - around[0]
+    if (alone := company == 1).any():
+        r[alone] = shapes[alone] @ _PLAIN_PULSE / (_PLAIN_PULSE.std() * _PHASES.size**0.5)
 
     usual_r = window_median(r, *around)
-    changes = np.abs(np.diff(lengths, append=np.nan))
-    unsteadiness = window_median(changes, *around) / span
-    steady = (unsteadiness <= _STEADY) & (around[1] - around[0] >= _FEWEST_STEADY_BEATS)
-    pulsatile = usual_r >= np.where(steady, _FAIRLY_ALIKE, _ALIKE)
-    return Comparison(around, period, r, usual_r, pulsatile, unsteadiness)
+    pulsatile = usual_r >= _ALIKE
+    unsure = np.flatnonzero(~pulsatile & (usual_r >= _ALIKE_IF_STEADY))
+    if unsure.size:
+        near = around[0][unsure], around[1][unsure]
+        skewness = np.einsum("ij,ij,ij->i", shapes, shapes, shapes) * _PHASES.size**0.5
+        skewed = window_median(skewness, *near) >= _SKEWED
+        changes = np.abs(np.diff(lengths, append=np.nan))
+        steady = window_median(changes, *near) <= _STEADY * period[unsure]
+        steady &= company[unsure] >= _FEWEST_STEADY
+        pulsatile[unsure] = steady | (skewed & (usual_r[unsure] >= _ALIKE_IF_SKEWED))
+    return Comparison(around, period, r, usual_r, pulsatile)
+
+
+def template_windows(trace: Trace, sample: IndexArray) -> tuple[IndexArray, IndexArray]:
+    """The range of the beats that each one is judged among. It keeps its length at the ends."""
+    reach = int(_TEMPLATE_REACH_S * trace.grid.rate)
+    first = np.maximum(np.minimum(sample + reach, trace.level.size) - 2 * reach, 0)
+    return ranks(sample, first), ranks(sample, first + 2 * reach + 1)

@@ -24,6 +24,8 @@ _BRIDGED_GAP_S = 0.1
 # Gaps are filled so that filters can run through them. A ramp that is no longer than this keeps
 # what lies beyond a long gap from changing anything before it.
 _RAMP_GAP_S = 1.0
+# Steepness is the slope under a Gaussian of this width, which roughly matches an upstroke.
+_RISE_WIDTH_S = 0.035
 # The baseline is a mean over this reach: it follows breathing, and hardly the slowest pulse.
 _BASELINE_REACH_S = 0.9
 # The baseline is slow, so it is kept at one working sample in so many.
@@ -44,6 +46,7 @@ class Grid(NamedTuple):
     up: int
     down: int
     phases: tuple[FloatArray, ...]  # the filter's taps, for each of the `up` delays
+    steepness_taps: FloatArray
     baseline_taps: FloatArray
 
     @property
@@ -70,12 +73,13 @@ class Trace(NamedTuple):
     gaps: Spans  # in input samples
     level: FloatArray  # smooth, at the working rate, pulses pointing up
     slope: FloatArray  # slope[i] = level[i + 1] - level[i], which belongs to position i + 0.5
+    steepness: FloatArray  # the slope, averaged over the length of an upstroke
     runs: Spans  # the stretches between long gaps, in working samples
-    coarse_drift: FloatArray  # the baseline's slope between its samples
+    coarse_drift: FloatArray  # the baseline's slope
 
     def drift(self, sample: IndexArray) -> FloatArray:
         """The slope of the baseline at each working sample."""
-        coarse = sample / _BASELINE_STEP - 0.5
+        coarse = sample / _BASELINE_STEP
         return resample_segments(self.coarse_drift, coarse, coarse, 1)[:, 0]
 
 
@@ -98,7 +102,10 @@ def grid_for(fs: float) -> Grid:
     reach = _FILTER_REACH_S * _CUTOFF_HZ / cutoff
     phases = tuple(lowpass_taps(cutoff, fs, reach, delay=phase / up) for phase in range(up))
     down = max(int(fs / _WORKING_RATE_HZ), 1)
-    return Grid(fs, up, down, phases, lowpass_taps(0.0, fs * up / down, _BASELINE_REACH_S))
+    rate = fs * up / down
+    width = _RISE_WIDTH_S * rate
+    bell = np.exp(-0.5 * (np.arange(-int(3 * width), int(3 * width) + 1) / width) ** 2)
+    return Grid(fs, up, down, phases, bell / bell.sum(), lowpass_taps(0, rate, _BASELINE_REACH_S))
 
 
 def make_trace(x: FloatArray, grid: Grid, *, first: int = 0, inverted: bool = False) -> Trace:
@@ -110,9 +117,18 @@ def make_trace(x: FloatArray, grid: Grid, *, first: int = 0, inverted: bool = Fa
         gaps = Spans(*true_runs(~np.isfinite(x)))
         x = _filled(x, gaps, grid.fs)
         level = _smooth(x, grid, sign)
-    drift = np.diff(fir(level, grid.baseline_taps, step=_BASELINE_STEP)) / _BASELINE_STEP
-    origin = first * grid.up // grid.down
-    return Trace(grid, origin, x, gaps, level, np.diff(level), _runs(gaps, x.size, grid), drift)
+    slope = np.diff(level)
+    return Trace(
+        grid=grid,
+        origin=first * grid.up // grid.down,
+        raw=x,
+        gaps=gaps,
+        level=level,
+        slope=slope,
+        steepness=fir(slope, grid.steepness_taps),
+        runs=_runs(gaps, x.size, grid),
+        coarse_drift=fir(slope, grid.baseline_taps, step=_BASELINE_STEP),
+    )
 
 
 def _smooth(x: FloatArray, grid: Grid, sign: float) -> FloatArray:

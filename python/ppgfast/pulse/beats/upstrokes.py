@@ -17,8 +17,7 @@ from ppgfast.pulse.beats.trace import Trace
 _INTRUDER_R = 0.85
 _INTRUDED_INTERVAL = 1.45
 # A rise below this share of the usual strength is the ripple of a pause or a flat stretch.
-_RIPPLE = 0.05
-_DOUBT = 0.9
+_RIPPLE = 0.08
 
 
 class Upstrokes(NamedTuple):
@@ -26,6 +25,7 @@ class Upstrokes(NamedTuple):
 
     rises: Rises
     comparison: Comparison
+    usual_strength: FloatArray
 
 
 def find_upstrokes(trace: Trace) -> Upstrokes:
@@ -34,17 +34,23 @@ def find_upstrokes(trace: Trace) -> Upstrokes:
     chosen = select_beats(trace, rises)
     beats = rises.where(chosen)
     comparison = compare_beats(trace, beats)
-    revised = chosen.copy()
-    revised[chosen] = ~_intruders(beats, comparison)
+    usual_strength = np.full(chosen.size, np.nan)
+    usual_strength[chosen] = window_median(beats.strength, *comparison.around)
+    revised = rises.strength >= _RIPPLE * usual_strength
+    revised[chosen] &= ~_intruders(beats, comparison)
 
-    periods = rhythm_periods(trace, rises.sample, beats.sample[comparison.usual_r < _DOUBT])
+    periods = rhythm_periods(trace, rises.sample, beats.sample[~comparison.pulsatile])
     guided = ~np.isnan(periods)
+    cycle_r = np.empty(0)
     if guided.any():
-        revised[guided] = follow_rhythm(trace, rises.where(guided), periods[guided])
+        revised[guided], cycle_r = follow_rhythm(trace, rises.where(guided), periods[guided])
     if (revised != chosen).any():
         beats = rises.where(revised)
         comparison = compare_beats(trace, beats)
-    return Upstrokes(beats, comparison._replace(pulsatile=comparison.pulsatile | guided[revised]))
+    comparison.r[guided[revised]] = cycle_r
+    comparison.usual_r[guided[revised]] = np.nan
+    comparison.pulsatile[guided[revised]] = True
+    return Upstrokes(beats, comparison, usual_strength[revised])
 
 
 def _intruders(beats: Rises, comparison: Comparison) -> BoolArray:
@@ -52,5 +58,4 @@ def _intruders(beats: Rises, comparison: Comparison) -> BoolArray:
     split[1:-1] = beats.position[2:] - beats.position[:-2]
     suspect = (comparison.r < _INTRUDER_R) & (split < _INTRUDED_INTERVAL * comparison.period)
     order = np.arange(suspect.size)
-    worst = strongest(np.where(suspect, -comparison.r, np.nan), order - 1, order + 2)
-    return worst | (beats.strength < _RIPPLE * window_median(beats.strength, *comparison.around))
+    return strongest(np.where(suspect, -comparison.r, np.nan), order - 1, order + 2)
