@@ -78,8 +78,11 @@ def _named(name: str) -> Shape:
 
 def tabulate(shape: Shape, precision: int, single: bool) -> Table:
     """The table at `2**precision` points, rounded as PyWavelets rounds it for float32 data."""
-    # A biorthogonal wavelet gives two integrals. The first is that of the analysing wavelet.
-    integral, *_, grid = pywt.integrate_wavelet(shape.wavelet, precision=precision)
+    try:
+        # A biorthogonal wavelet gives two integrals. The first is that of the analysing wavelet.
+        integral, *_, grid = pywt.integrate_wavelet(shape.wavelet, precision=precision)
+    except TypeError:  # PyWavelets reads a parameter of 0 as None
+        raise _degenerate(shape) from None
     wide = np.complex128 if np.iscomplexobj(integral) else np.float64
     if single:
         integral = integral.astype(np.complex64 if wide is np.complex128 else np.float32)
@@ -87,12 +90,16 @@ def tabulate(shape: Shape, precision: int, single: bool) -> Table:
     else:
         grid = grid.astype(np.float64)
     if not (np.isfinite(integral).all() and grid[1] > grid[0]):
-        raise ArgumentError(
-            f"wavelet={shape.wavelet.name!r} has no finite values on its grid. "
-            "Give it a bandwidth above 0, and a lower bound below the upper one."
-        )
+        raise _degenerate(shape)
     frequency = float(pywt.central_frequency(shape.wavelet, precision))
     return Table(integral.conj().astype(wide), grid[1] - grid[0], grid[-1] - grid[0], frequency)
+
+
+def _degenerate(shape: Shape) -> ArgumentError:
+    return ArgumentError(
+        f"wavelet={shape.wavelet.name!r} cannot be tabulated. Give it a bandwidth and a centre "
+        "frequency above 0, and a lower bound below the upper one."
+    )
 
 
 def filter_at(table: Table, scale: np.number[Any], length: int) -> tuple[NDArray[Any], int]:
