@@ -1,10 +1,14 @@
+#include "kernels/cwt/blocks.hpp"
+#include "kernels/cwt/direct.hpp"
+#include "kernels/cwt/emit.hpp"
 #include "kernels/table.hpp"
 
 namespace ppgfast::PPGFAST_ISA {
 
 template <class T>
 CwtKernels<T> cwt_kernels() {
-  return {};
+  return {cwt::extent<T>, cwt::analyse<T>, cwt::transform<T>, cwt::filter<T>,  cwt::filter_band<T>,
+          cwt::emit<T>,   cwt::sum<T>,     cwt::fold<T>,      cwt::dot_tile<T>};
 }
 
 template CwtKernels<float> cwt_kernels();

@@ -93,7 +93,7 @@ def cwt(
     """
     parts = _as_parts(data)
     signal = parts[0]
-    stretches = _as_scales(scales)
+    stretches = as_scales(scales)
     shape = as_shape(wavelet)
     period = as_positive(sampling_period, "sampling_period")
     as_choice(method, "method", ("fft", "conv"))
@@ -143,7 +143,8 @@ def _as_parts(data: Any) -> list[FloatArray]:
     return [as_signal(part, name="data") for part in (array.real, array.imag)]
 
 
-def _as_scales(scales: ArrayLike) -> FloatArray:
+def as_scales(scales: ArrayLike) -> FloatArray:
+    """`scales` as positive floats. float32 stays, since it picks other entries of the table."""
     stretches = as_rows(scales, "scales")
     if not (stretches.min() > 0 and math.isfinite(stretches.max())):
         raise ArgumentError(

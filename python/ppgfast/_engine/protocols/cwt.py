@@ -23,7 +23,7 @@ class Bank(Protocol):
     def run(self, signals: FloatArray, out: NDArray[Any]) -> None:
         """Filter C-contiguous (signals, length) into (signals, filters, columns).
 
-        Only the last axis of `out` has to be contiguous.
+        `out` is C-contiguous too, except that a filter bank needs only its last axis to be.
         """
 
 

@@ -13,7 +13,7 @@ from ppgfast._engine.arrays import FloatArray
 from ppgfast._engine.protocols.cwt import Bank, CwtKernels
 from ppgfast.dsp.arguments import as_choice
 from ppgfast.dsp.banks import as_rows, require_filter_memory
-from ppgfast.dsp.cwt import _as_scales
+from ppgfast.dsp.cwt import as_scales
 from ppgfast.dsp.cwt_filters import Table, as_shape, filter_at, tabulate
 from ppgfast.dsp.scalogram import HIGHEST_CYCLES, as_cycles, morlet_reach, scalogram
 from ppgfast.errors import ArgumentError
@@ -118,7 +118,7 @@ def choose_wavelets(
         as_choice(preset, "preset", ("thesis",))
         scales = THESIS_SCALES
     if scales is not None:
-        wavelets = MatlabMorlets(np.array(_as_scales(scales)), fs)
+        wavelets = MatlabMorlets(np.array(as_scales(scales)), fs)
         largest = float(wavelets.scales.max())
         longest = largest * float(_table(False).support)
         taps = longest * wavelets.scales.size
