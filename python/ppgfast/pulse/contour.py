@@ -6,8 +6,9 @@ so that a measure means the same on a phone camera and on a laboratory amplifier
 
 import math
 import reprlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -32,7 +33,7 @@ _HIGHEST_CUTOFF = 0.45  # of the sampling rate
 _REACH_PERIODS = 1.35
 
 _MARGIN_S = 1.0  # holds the filter and the search for the next upstroke
-_STRETCH_S = 400.0  # its arrays stay in cache, and outweigh the cost of the calls on them
+_STRETCH_S = 900.0  # its arrays stay in cache, and outweigh the cost of the calls on them
 # A stretch takes in this many beats on each side, unless they are further off than this.
 _NEIGHBOURS, _NEIGHBOUR_S = 2, 10.0
 
@@ -42,7 +43,7 @@ class Contour:
     """A stretch of the smoothed signal, with the pulse pointing up and the gaps bridged."""
 
     height: FloatArray
-    sharp: FloatArray  # with half of the next octave, for what is steep enough to bear the noise
+    wide: Callable[[], FloatArray]  # gives the same in twice the band
     start_s: float
     rate_hz: float
     missing_s: FloatArray  # the times of the samples that were missing
@@ -98,10 +99,15 @@ def in_time_order(wanted: BoolArray, onset_s: FloatArray) -> IndexArray:
     return rows[np.argsort(onset_s[rows], kind="stable")]
 
 
+def contour_step(fs: float) -> int:
+    """Blocks that start on a multiple of this many samples have the whole signal's contour."""
+    return max(int(fs / _LEAST_CONTOUR_HZ), 1)
+
+
 def _smooth(
     signal: FloatArray, fs: float, sign: float, onset_s: FloatArray, end_s: FloatArray
 ) -> Contour:
-    step, phases = max(int(fs / _LEAST_CONTOUR_HZ), 1), math.ceil(_LEAST_CONTOUR_HZ / fs)
+    step, phases = contour_step(fs), math.ceil(_LEAST_CONTOUR_HZ / fs)
     start = max(int((onset_s[0] - _MARGIN_S) * fs), 0) // step * step
     samples = signal[start : math.ceil((end_s.max() + _MARGIN_S) * fs)]
     missing = np.flatnonzero(~np.isfinite(samples))
@@ -115,14 +121,15 @@ def _smooth(
         parts = [fir(samples, sign * taps, step=step) for taps in filters]
         return parts[0] if phases == 1 else np.stack(parts, axis=1).ravel()[: 1 - phases]
 
-    height, sharp = lowpass(_CUTOFF_HZ), lowpass(2 * _CUTOFF_HZ)
-    contour = Contour(height, sharp, start / fs, fs * phases / step, (start + missing) / fs, 1 / fs)
+    height = lowpass(_CUTOFF_HZ)
+    wide = cache(lambda: lowpass(2 * _CUTOFF_HZ))
+    contour = Contour(height, wide, start / fs, fs * phases / step, (start + missing) / fs, 1 / fs)
     opening = np.interp(end_s - onset_s, (_FAST_BEAT_S, _SLOW_BEAT_S), (1, 0))
     if opening.any():
         middles = contour.position((onset_s + end_s) / 2)
-        height += (sharp - height) * np.interp(np.arange(float(height.size)), middles, opening)
-    sharp += height
-    sharp /= 2
+        detail = np.interp(np.arange(float(height.size)), middles, opening)
+        detail *= wide() - height
+        height += detail
     return contour
 
 

@@ -72,8 +72,9 @@ class Curve:
 
     def _index(self, position: FloatArray) -> IndexArray:
         # fmax, unlike clip, turns NaN into an index that can be read; the result is NaN anyway.
-        nearest = np.fmax(position + (0.5 - self.shift), 0)
-        return np.minimum(nearest, self.values.size - 1).astype(np.intp)
+        nearest = position + (0.5 - self.shift)
+        np.fmin(np.fmax(nearest, 0.0, out=nearest), self.values.size - 1.0, out=nearest)
+        return nearest.astype(np.intp)
 
 
 def only(position: FloatArray, present: BoolArray) -> FloatArray:

@@ -145,6 +145,7 @@ def _measure(contour: Contour, times: dict[str, FloatArray]) -> dict[str, FloatA
     at = {name.removesuffix("_s"): contour.position(time_s) for name, time_s in times.items()}
     onset, peak, end = at["onset"], at["peak"], at["end"]
     height = Curve(contour.height)
+    slope = height.derivative()
     floor = height.at(onset)
     tilt = (height.at(end) - floor) / (end - onset)
 
@@ -152,7 +153,8 @@ def _measure(contour: Contour, times: dict[str, FloatArray]) -> dict[str, FloatA
         return height.at(position) - floor - tilt * (position - onset)
 
     # Summed about the first floor, so that a large offset costs the integral no digits.
-    integral = Curve(np.cumsum(contour.height - floor[0]), 0.5)
+    sums = contour.height - floor[0]
+    integral = Curve(np.cumsum(sums, out=sums), 0.5)
     start = integral.at(onset)
 
     def area_to(position: FloatArray) -> FloatArray:
@@ -166,7 +168,7 @@ def _measure(contour: Contour, times: dict[str, FloatArray]) -> dict[str, FloatA
         "amplitude": amplitude,
         **{f"{name}_amplitude": above(at[name]) for name in ("notch", "inflection", "diastolic")},
         "level": floor + tilt * (end - onset) / 2 + area * second / (end - onset),
-        "max_slope": (Curve(contour.sharp).derivative().at(at["upslope"]) - tilt) * second,
+        "max_slope": (slope.at(at["upslope"]) - tilt) * second,
         "rise_slope": _ratio(amplitude * second, peak - onset),
         "fall_slope": _ratio(-amplitude * second, end - peak),
         "area": area,
@@ -176,13 +178,13 @@ def _measure(contour: Contour, times: dict[str, FloatArray]) -> dict[str, FloatA
 
     feet = np.column_stack([onset, end]).ravel()
     baseline = np.interp(np.arange(float(height.values.size)), feet, height.at(feet))
-    pulse = Curve(height.values - baseline)
+    pulse = Curve(np.subtract(height.values, baseline, out=baseline))
     for name, level_pct in zip(_WIDTHS, _WIDTH_LEVELS_PCT, strict=True):
         level = amplitude * level_pct / 100
         rise, fall = (pulse.falls_to(level, peak, foot) for foot in (onset, end))
         measured[name] = (fall - rise) / second
 
-    curvature = height.derivative().derivative()
+    curvature = slope.derivative()
     a_wave = curvature.at(at["a"])
     measured |= {name: _ratio(curvature.at(at[name[0]]), a_wave) for name in _WAVE_RATIOS}
     whole = contour.whole(times["onset_s"], times["end_s"])

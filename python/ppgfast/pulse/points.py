@@ -104,9 +104,11 @@ def _mark(
 
     a, b, c, d, e = wave.curvature_waves(onset, upslope, peak, end)
     notch, inflection, diastolic = wave.dicrotic_wave(onset, upslope, peak, e, end)
-    # Smoothing widens the pulse, which makes its steepest point early.
+    # Smoothing widens the pulse, which makes its steepest point early. An upstroke is steep
+    # enough to bear half of the next octave's noise, and that halves the bias.
+    sharp = Curve(contour.height + contour.wide()).derivative()
     slack = _SLACK_S * wave.second
-    upslope = Curve(contour.sharp).derivative().highest(upslope - slack, upslope + slack)
+    upslope = sharp.highest(upslope - slack, upslope + slack)
 
     points = np.array([onset, upslope, peak, notch, inflection, diastolic, end, a, b, c, d, e])
     rises = (onset < upslope) & (upslope < peak) & (peak < end) & (wave.slope.at(upslope) > 0)

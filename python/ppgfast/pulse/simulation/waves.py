@@ -31,8 +31,10 @@ _FILLING_EXPONENT = 0.6
 _PREMATURE_HEIGHT = 0.85
 _MEAN_RUN_BEATS = 20
 
-_SEARCH_POINTS = 32
-_BEATS_AT_ONCE = 512
+_FOOT_WIDTHS = 5.5  # of the direct wave: no foot lies further before its centre
+_GRID_POINTS = 20
+_HALVINGS = 3
+_BEATS_AT_ONCE = 1024
 
 
 @dataclass(frozen=True)
@@ -44,30 +46,33 @@ class Waves:
     direct_s: FloatArray
     direct_width_s: FloatArray
     direct_height: FloatArray
-    reflected_s: FloatArray
-    reflected_width_s: FloatArray
+    birth_s: FloatArray  # of the reflected wave
+    growth_s: FloatArray  # from then to its top
     reflected_height: FloatArray
     skew: FloatArray
 
     def __call__(self, time_s: FloatArray) -> FloatArray:
         """The sum of all waves at `time_s`."""
-        beat = np.searchsorted(self.start_s, time_s) - 1
-        total = self._direct(time_s, beat) + self._direct(time_s, beat - 1)
-        total += self._direct(time_s, beat + 1) + self._reflected(time_s, beat + 1)
+        # Searching only the beats that are near keeps the search in cache.
+        first, stop = np.searchsorted(self.start_s, (time_s.min(), time_s.max()))
+        beat = np.searchsorted(self.start_s[first:stop], time_s) + (first - 1)
+        next_s = self.start_s.take(beat + 1)
+        left = (next_s - time_s) / (next_s - self.start_s.take(beat))
+        total = self._reflected(time_s, beat - _TAILS) * left * left * (3 - 2 * left)
         for back in range(_TAILS):
             total += self._reflected(time_s, beat - back)
-        left = (self.start_s[beat + 1] - time_s) / (self.start_s[beat + 1] - self.start_s[beat])
-        total += self._reflected(time_s, beat - _TAILS) * left * left * (3 - 2 * left)
+        for neighbour in (-1, 0, 1):
+            total += self._direct(time_s, beat + neighbour)
         return total
 
     def _direct(self, time_s: FloatArray, beat: IndexArray) -> FloatArray:
-        distance = (time_s - self.direct_s[beat]) / self.direct_width_s[beat]
-        return self.direct_height[beat] * bell(distance)
+        distance = (time_s - self.direct_s.take(beat)) / self.direct_width_s.take(beat)
+        return self.direct_height.take(beat) * bell(distance)
 
     def _reflected(self, time_s: FloatArray, beat: IndexArray) -> FloatArray:
-        skew = self.skew[beat]
-        age = 1 + (time_s - self.reflected_s[beat]) * (skew / self.reflected_width_s[beat])
-        return self.reflected_height[beat] * bell(np.log(np.maximum(age, 1e-9)) / skew)
+        age = (time_s - self.birth_s.take(beat)) / self.growth_s.take(beat)
+        distance = np.log(np.maximum(age, 1e-9)) / self.skew.take(beat)
+        return self.reflected_height.take(beat) * bell(distance)
 
 
 def bell(distance: FloatArray) -> FloatArray:
@@ -98,16 +103,20 @@ def draw_waves(beats: Heartbeats, scenario: Scenario, rng: np.random.Generator) 
     height *= scattered(_HEIGHT_SCATTER)
     # All shapes have the same lead, so that a change of shape leaves the rhythm alone.
     direct_s = beats.time_s + _LEAD_WIDTHS * SHAPES["notched"].direct_width_s * stretch
+    direct_width_s = width * stretch * scattered(_TIMING_SCATTER)
+    reflected_s = direct_s + delay * stretch * scattered(_TIMING_SCATTER)
+    skew = _SKEW * np.sqrt(slowness / stretch)
+    growth_s = echo_width * stretch * scattered(_TIMING_SCATTER) / skew
     return Waves(
         start_s=beats.time_s,
         shape=shape,
         direct_s=direct_s,
-        direct_width_s=width * stretch * scattered(_TIMING_SCATTER),
+        direct_width_s=direct_width_s,
         direct_height=height,
-        reflected_s=direct_s + delay * stretch * scattered(_TIMING_SCATTER),
-        reflected_width_s=echo_width * stretch * scattered(_TIMING_SCATTER),
+        birth_s=reflected_s - growth_s,
+        growth_s=growth_s,
         reflected_height=echo * height * scattered(_HEIGHT_SCATTER),
-        skew=_SKEW * np.sqrt(slowness / stretch),
+        skew=skew,
     )
 
 
@@ -125,50 +134,53 @@ def _points(waves: Waves, beats: IndexArray) -> dict[str, FloatArray]:
         return -waves(time_s)
 
     def slope(time_s: FloatArray) -> FloatArray:
-        return waves(time_s + 1e-4) - waves(time_s - 1e-4)
+        return waves(time_s + 1e-5) - waves(time_s - 1e-5)
 
     with_next = np.append(beats, beats[-1] + 1)
     centre, width = waves.direct_s[with_next], waves.direct_width_s[with_next]
-    after_last = (waves.reflected_s[with_next - 1] + centre - width) / 2
-    feet = _summit(
-        depth, np.maximum(centre - 5 * width, after_last).clip(max=centre - width), centre
-    )
-    onset, end, centre, width = feet[:-1], feet[1:], centre[:-1], width[:-1]
+    # A foot is the last minimum before the direct wave, and never the notch of the beat before.
+    grid = np.linspace(centre - width, centre - _FOOT_WIDTHS * width, _GRID_POINTS // 2)
+    climb = np.diff(waves(grid), axis=0)
+    turn = np.where((climb > 0).any(axis=0), (climb > 0).argmax(axis=0), climb.argmax(axis=0))
+    feet = _summit(depth, grid, turn)
+    onset, end = feet[:-1], feet[1:]
 
-    grid = np.linspace(np.maximum(onset, centre - width), end, _SEARCH_POINTS, axis=1)
-    step = grid[:, 1] - grid[:, 0]
+    past_reflection = waves.birth_s[beats] + 1.2 * waves.growth_s[beats]
+    grid = np.linspace(onset, np.minimum(end, past_reflection), _GRID_POINTS)
     heights = waves(grid)
-    rows, top = np.arange(beats.size), heights.argmax(axis=1)
-    peak = _polish(waves, grid[rows, top], step)
-    rising = (np.diff(heights, axis=1) > 0) & (np.arange(_SEARCH_POINTS - 1) > top[:, None])
-    low, high = rising.argmax(axis=1), _SEARCH_POINTS - 1 - rising[:, ::-1].argmax(axis=1)
-    notched = rising.any(axis=1)
+    climb, top = np.diff(heights, axis=0), heights.argmax(axis=0)
+    falling = np.arange(len(climb))[:, None] >= top
+    peak = _summit(waves, grid, top)
+    again = (climb > 0) & falling
+    low, high = again.argmax(axis=0), len(climb) - again[::-1].argmax(axis=0)
+    steepest = np.where(falling, -np.inf, climb).argmax(axis=0)
     return {
         "onset_s": onset,
-        "upslope_s": _summit(slope, onset, peak),
+        "upslope_s": _summit(slope, (grid[1:] + grid[:-1]) / 2, steepest),
         "peak_s": peak,
-        "notch_s": np.where(notched, _polish(depth, grid[rows, low], step), np.nan),
-        "diastolic_s": np.where(notched, _polish(waves, grid[rows, high], step), np.nan),
+        "notch_s": np.where(again.any(axis=0), _summit(depth, grid, low), np.nan),
+        "diastolic_s": np.where(again.any(axis=0), _summit(waves, grid, high), np.nan),
         "end_s": end,
-        "amplitude": waves(peak) - waves(onset),
+        "amplitude": waves(peak) - heights[0],
     }
 
 
 def _summit(
-    curve: Callable[[FloatArray], FloatArray], start_s: FloatArray, stop_s: FloatArray
+    curve: Callable[[FloatArray], FloatArray], grid: FloatArray, best: IndexArray
 ) -> FloatArray:
-    """Where `curve` is highest between each start and stop."""
-    grid = np.linspace(start_s, stop_s, _SEARCH_POINTS // 3, axis=1)
-    best = grid[np.arange(len(grid)), curve(grid).argmax(axis=1)]
-    return _polish(curve, best, grid[:, 1] - grid[:, 0])
+    """The maximum within a step of row `best` of each column of `grid`.
 
-
-def _polish(
-    curve: Callable[[FloatArray], FloatArray], time_s: FloatArray, step_s: FloatArray
-) -> FloatArray:
-    """Move to the nearby maximum by parabolas through ever closer points."""
-    for reach in (step_s, step_s / 4, step_s / 16):
-        before, here, after = curve(time_s + np.outer((-1, 0, 1), reach))
-        bend = np.maximum(2 * here - before - after, np.finfo(float).eps)
-        time_s = time_s + reach * ((after - before) / (2 * bend)).clip(-1, 1)
-    return time_s
+    Each round moves to the best of three points and halves their spacing, until the curve is so
+    like a parabola that its vertex can be taken.
+    """
+    time_s, step = grid[best, np.arange(best.size)], grid[1] - grid[0]
+    here = curve(time_s)
+    for _ in range(_HALVINGS):
+        step = step / 2
+        before, after = curve(time_s + np.array([-step, step]))
+        highest = np.maximum(here, np.maximum(before, after))
+        bend = np.maximum(2 * here - before - after, np.finfo(float).tiny)
+        vertex: FloatArray = time_s + step * (after - before).clip(-4 * bend, 4 * bend) / (2 * bend)
+        time_s = time_s + step * (highest > here) * np.sign(after - before)
+        here = highest
+    return vertex
