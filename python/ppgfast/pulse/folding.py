@@ -30,6 +30,8 @@ CHANCE_WINDOW_S = 8.0
 CHANCE_LIMITS = (0.3, 0.7)
 # The commonest interval between beats may differ from their mean by this share.
 PERIOD_TOLERANCE = 0.04
+# An irregular rhythm spreads its fundamental by about this share to either side.
+IRREGULAR_SPREAD = 0.25
 # Gaps that make up less than this share of a window are bridged.
 BRIDGED_SHARE = 0.1
 
@@ -45,7 +47,8 @@ class Folds:
     periods_s: FloatArray
     explained: FloatArray  # of the filtered signal
     repetition: FloatArray  # the correlation of each cycle with the next
-    power: FloatArray  # the filtered signal's spectrum
+    filtered: FloatArray
+    power: FloatArray  # its spectrum
     freqs: FloatArray
     usable: BoolArray  # neither flat nor mostly gap
     chance: float
@@ -75,6 +78,12 @@ class Folds:
         period_s = self.shortest_good_period()
         return np.where(self.confidence_at(period_s) >= self.chance, period_s, np.nan)
 
+    def strongest_period_near(self, period_s: FloatArray) -> FloatArray:
+        """That of the spectrum's peak around each period, for a rhythm that has no one period."""
+        near = np.abs(np.outer(period_s, self.freqs) - 1) <= IRREGULAR_SPREAD
+        peak_hz = self.freqs[np.argmax(np.where(near, self.power, -1), axis=1)]
+        return np.asarray(1 / np.where(self.usable & near.any(axis=1), peak_hz, np.nan))
+
     def _near(self, values: FloatArray, period_s: FloatArray) -> FloatArray:
         inside = self.usable & (period_s >= self.periods_s[0]) & (period_s <= self.periods_s[-1])
         steps = np.log(np.where(inside, period_s / self.periods_s[0], 1)) / _PERIOD_STEP
@@ -87,13 +96,9 @@ class Folds:
 def fold(frames: FloatArray, fs: float) -> Folds:
     """Fold each row of `frames` at every period."""
     size = frames.shape[1]
-    centred, usable = centre(frames)
     plan = _plan(size, fs)
-    ramp = np.linspace(-1, 1, size)
-    centred -= np.outer(centred @ ramp / (ramp @ ramp), ramp)
-    # Mirrored, the window has no jump at its ends for the filter to ring on.
-    mirrored = np.fft.rfft(np.hstack([centred, centred[:, ::-1]]))
-    filtered = np.fft.irfft(mirrored * plan.gain)[:, :size]
+    centred, usable = centre(frames)
+    filtered = band_pass(centred, fs)
     power = np.abs(np.fft.rfft(filtered, 2 * size)[:, : plan.freqs.size]) ** 2
     # Wander has so few degrees of freedom that it often seems to repeat, but its slope does not.
     # Weighting by frequency, halfway to the slope, serves for white and for brown noise.
@@ -103,11 +108,23 @@ def fold(frames: FloatArray, fs: float) -> Folds:
         periods_s=plan.periods_s,
         explained=_shares(power) @ plan.all_pairs,
         repetition=_shares(tilted) @ plan.neighbours,
+        filtered=filtered,
         power=power,
         freqs=plan.freqs,
         usable=usable,
         chance=min(high, max(low, CHANCE_REPETITION * (CHANCE_WINDOW_S * fs / size) ** 0.5)),
     )
+
+
+def band_pass(centred: FloatArray, fs: float) -> FloatArray:
+    """Each row without its trend, baseline and tremor."""
+    size = centred.shape[1]
+    ramp = np.linspace(-1, 1, size)
+    level = centred - np.outer(centred @ ramp / (ramp @ ramp), ramp)
+    gain = np.interp(np.fft.rfftfreq(2 * size, 1 / fs), [*BASELINE_HZ, *TREMOR_HZ], [0, 1, 1, 0])
+    # Mirrored, the window has no jump at its ends for the filter to ring on.
+    mirrored = np.fft.rfft(np.hstack([level, level[:, ::-1]]))
+    return np.fft.irfft(mirrored * gain)[:, :size]
 
 
 def centre(frames: FloatArray) -> tuple[FloatArray, BoolArray]:
@@ -152,7 +169,6 @@ def _shares(power: FloatArray) -> FloatArray:
 class _Plan:
     periods_s: FloatArray
     freqs: FloatArray
-    gain: FloatArray
     all_pairs: FloatArray  # (freqs, periods): from shares of power to the mean correlation
     neighbours: FloatArray
 
@@ -163,7 +179,6 @@ def _plan(size: int, fs: float) -> _Plan:
     longest_s = min(LONGEST_PERIOD_S, window_s / FEWEST_CYCLES)
     periods_s = np.exp(np.arange(np.log(SHORTEST_PERIOD_S), np.log(longest_s), _PERIOD_STEP))
     freqs = np.fft.rfftfreq(2 * size, 1 / fs)
-    gain = np.interp(freqs, [*BASELINE_HZ, *TREMOR_HZ], [0, 1, 1, 0])
     freqs = freqs[freqs <= TREMOR_HZ[1]]
     span_s = min(window_s, _FOLDED_SPAN_S)
     sums, overlap = np.zeros((freqs.size, periods_s.size)), np.zeros(periods_s.size)
@@ -174,4 +189,4 @@ def _plan(size: int, fs: float) -> _Plan:
         sums[:, : lags_s.size] += np.cos(2 * np.pi * np.outer(freqs, lags_s)) * (wanted / natural)
         overlap[: lags_s.size] += wanted
     neighbours = np.cos(2 * np.pi * np.outer(freqs, periods_s)) / (1 - periods_s / window_s)
-    return _Plan(periods_s, freqs, gain, sums / overlap, neighbours)
+    return _Plan(periods_s, freqs, sums / overlap, neighbours)

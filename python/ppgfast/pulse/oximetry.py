@@ -12,22 +12,28 @@ from ppgfast._engine.arrays import BoolArray, ComplexArray, FloatArray
 from ppgfast.dsp.arguments import as_series
 from ppgfast.dsp.fourier import Reader, reader_of
 from ppgfast.errors import ArgumentError, PpgfastWarning
+from ppgfast.pulse.beats import find_beats_in_blocks
 from ppgfast.pulse.calibration import Curve, as_curve
-from ppgfast.pulse.folding import centre, fold
+from ppgfast.pulse.folding import band_pass, bridge_gaps, centre, fold
+from ppgfast.pulse.rate.beats import rate_from_beats
 from ppgfast.pulse.window_harmonics import window_harmonics
 from ppgfast.pulse.windows import SHORTEST_WINDOW_S, Thinned, Windows
 
 # The strongest pulses swing by a fifth of the light level, a standard deviation of 0.07 of it.
 # A signal that varies by more than this share has lost its level.
 LARGEST_VARIATION = 0.25
-# Both lights see the same pulse. Less correlation between its harmonics means that one does not.
+# Both lights see the same pulse. Less correlation between them means that one does not.
 LEAST_AGREEMENT = 0.5
+# A window that does not repeat holds an irregular pulse if its beats earn this confidence.
+IRREGULAR_CONFIDENCE = 0.7
 # A median reading below this is rare, and suspect if exchanging the channels would mend it.
 SUSPECT_BELOW_PCT = 80.0
 # No calibration holds outside this range.
 PLAUSIBLE_PCT = (50.0, 105.0)
 # Enough of the mean pulse to give its height to a few percent.
 PERFUSION_HARMONICS = 4
+# Of an irregular pulse's samples: near the trough and the peak of a middling beat.
+SWING_PERCENTILES = (3, 97)
 
 _PHASES = 64  # at which the mean pulse is searched for its extremes
 
@@ -44,7 +50,8 @@ def oximetry(
     """The ratio of red to infrared pulsation, oxygen saturation and perfusion, by window.
 
     The ratio is ``(a_red / level_red) / (a_ir / level_ir)``, where `a` is the amplitude of the
-    pulse's first harmonic. Motion at other frequencies therefore leaves it alone.
+    pulse's first harmonic. Motion at other frequencies therefore leaves it alone. In an irregular
+    rhythm, the strongest frequency near the mean rate of the beats stands for that harmonic.
 
     Parameters
     ----------
@@ -105,23 +112,41 @@ def oximetry_by_window(
     windows: Windows,
     calibration: Curve | ArrayLike | None = None,
     progress: Callable[[float], None] | None = None,
+    beats: pd.DataFrame | None = None,
 ) -> pd.DataFrame:
-    """The table of `oximetry` for signals that are read block by block."""
+    """The table of `oximetry` for signals that are read block by block.
+
+    `beats` saves finding them in the infrared signal, if they are known.
+    """
     curve = as_curve(calibration)
+    if beats is None:
+        beats = find_beats_in_blocks(read_ir, windows.length, windows.fs)
+    starts_s = windows.starts_s
+    rate_bpm, confidence = rate_from_beats(beats, starts_s, starts_s + windows.window_s)
+    interval_s = np.where(confidence >= IRREGULAR_CONFIDENCE, 60 / rate_bpm, np.nan)
     red, ir = Thinned.of(read_red, windows), Thinned.of(read_ir, windows)
     ratio, perfusion_pct = np.empty((2, windows.count))
     varying, lit = np.empty((2, 2, windows.count), bool)
     for (rows, red_frames), (_, ir_frames) in zip(
         red.frames(windows), ir.frames(windows, progress), strict=True
     ):
-        period_s = fold(ir_frames, ir.fs).pulse_period()
-        varying[0, rows], lit[0, rows], red_pulse = _relative_pulse(red, red_frames, period_s)
-        varying[1, rows], lit[1, rows], ir_pulse = _relative_pulse(ir, ir_frames, period_s)
-        found = _agree(red_pulse, ir_pulse)
+        folds = fold(ir_frames, ir.fs)
+        period_s = folds.pulse_period()
+        irregular = np.isnan(period_s)
+        period_s[irregular] = folds.strongest_period_near(interval_s[rows])[irregular]
+        red_centred, varying[0, rows] = centre(red_frames)
+        varying[1, rows] = folds.usable
+        lit[0, rows], red_pulse = _relative_pulse(red, red_frames, period_s)
+        lit[1, rows], ir_pulse = _relative_pulse(ir, ir_frames, period_s)
+        found = _agree(band_pass(red_centred, red.fs), folds.filtered)
+        found &= (red_pulse[:, 0] != 0) & (ir_pulse[:, 0] != 0)
         ratio[rows] = np.abs(red_pulse[:, 0]) / np.where(found, np.abs(ir_pulse[:, 0]), np.nan)
-        perfusion_pct[rows] = np.where(ir_pulse[:, 0] != 0, 100 * _height(ir_pulse), np.nan)
+        height = np.where(ir_pulse[:, 0] != 0, _height(ir_pulse), np.nan)
+        uneven = irregular & np.isfinite(height)
+        height[uneven] = _swing(ir_frames[uneven], ir.fs)
+        perfusion_pct[rows] = 100 * height
     for name, channel_varies, channel_lit in zip(("red", "ir"), varying, lit, strict=True):
-        _require_level(name, channel_varies, channel_lit)
+        _require_level(name, channel_varies, channel_varies & channel_lit)
 
     spo2_pct = np.full(windows.count, np.nan)
     if (found := np.isfinite(ratio)).any():
@@ -141,21 +166,20 @@ def oximetry_by_window(
 
 def _relative_pulse(
     signal: Thinned, frames: FloatArray, period_s: FloatArray
-) -> tuple[BoolArray, BoolArray, ComplexArray]:
-    """Which rows vary, which of those have a light level, and their harmonics over that level.
+) -> tuple[BoolArray, ComplexArray]:
+    """Which rows have a light level, and their harmonics over that level.
 
     Harmonics that cannot be had are 0.
     """
     level, amplitudes = window_harmonics(signal, frames, period_s, PERFUSION_HARMONICS)
-    _, varying = centre(frames)
     deviation = np.sqrt(np.square(np.nan_to_num(frames - level[:, None])).mean(axis=1))
-    lit = varying & (deviation < LARGEST_VARIATION * level)
+    lit = deviation < LARGEST_VARIATION * level
     scale = np.divide(1, level, out=np.zeros_like(level), where=lit)
-    return varying, lit, np.nan_to_num(amplitudes) * scale[:, None]
+    return lit, np.nan_to_num(amplitudes) * scale[:, None]
 
 
-def _agree(red: ComplexArray, ir: ComplexArray) -> BoolArray:
-    shared = np.abs((red * ir.conj()).real.sum(axis=1))
+def _agree(red: FloatArray, ir: FloatArray) -> BoolArray:
+    shared = np.abs((red * ir).sum(axis=1))
     sizes = np.linalg.norm(red, axis=1) * np.linalg.norm(ir, axis=1)
     return np.asarray(shared > LEAST_AGREEMENT * sizes)
 
@@ -164,6 +188,14 @@ def _height(amplitudes: ComplexArray) -> FloatArray:
     """The maximum less the minimum of the wave that has each row's harmonics."""
     turns = np.outer(np.arange(1, amplitudes.shape[1] + 1), np.arange(_PHASES) / _PHASES)
     return np.asarray(np.ptp((amplitudes @ np.exp(2j * np.pi * turns)).real, axis=1))
+
+
+def _swing(frames: FloatArray, fs: float) -> FloatArray:
+    """The height of an irregular pulse over its level: its harmonics are too smeared to tell."""
+    light = bridge_gaps(frames)
+    relative = band_pass(light / light.mean(axis=1, keepdims=True) - 1, fs)
+    low, high = np.percentile(relative, SWING_PERCENTILES, axis=1).reshape(2, -1)
+    return np.asarray(high - low)
 
 
 def _require_level(name: str, varying: BoolArray, lit: BoolArray) -> None:

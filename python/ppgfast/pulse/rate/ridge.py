@@ -30,7 +30,7 @@ STEP_COST = 0.02
 LEAP_COST = 5.0
 # Under lasting motion no window repeats. A ridge is a pulse all the same if, for most of this time
 # to either side, it stands this high over its flanks. One through noise reaches about 1.5.
-PROMINENT_WITHIN_S = 20
+PROMINENT_WITHIN_S = 30
 LEAST_PROMINENCE = 2.5
 FLANK_ROWS = range(8, 25, 2)  # from two bandwidths of the wavelet to short of the next harmonic
 # Any other window has a pulse if its ridge has this share of the height of
@@ -98,7 +98,8 @@ def _ridge(magnitudes: FloatArray) -> FloatArray:
         for side in (np.array(FLANK_ROWS), -np.array(FLANK_ROWS))
     )
     margin = _running_median(heights - LEAST_PROMINENCE * flanks, PROMINENT_WITHIN_S)
-    return np.array([freqs, heights, margin > 0])
+    long_enough = path.size > PROMINENT_WITHIN_S
+    return np.array([freqs, heights, (margin > 0) & long_enough])
 
 
 def _score(magnitudes: FloatArray) -> FloatArray:
@@ -117,10 +118,10 @@ def _score(magnitudes: FloatArray) -> FloatArray:
 
 
 def _running_median(values: FloatArray, reach: int) -> FloatArray:
-    times = np.arange(values.size)
-    return window_median(
-        values, np.maximum(times - reach, 0), np.minimum(times + reach + 1, times.size)
-    )
+    """The median within `reach` of each value. Near the ends, the window keeps its length."""
+    size = min(2 * reach + 1, values.size)
+    starts = np.clip(np.arange(values.size) - reach, 0, values.size - size)
+    return window_median(values, starts, starts + size)
 
 
 def best_path(score: FloatArray) -> IndexArray:
