@@ -97,7 +97,7 @@ def test_it_follows_a_change_in_the_noise():
         assert gain_db(truth[part], noisy[part], estimate[part]) > least_db
 
 
-@pytest.mark.parametrize("damage", [np.nan, np.inf, 1e4, 0.0])
+@pytest.mark.parametrize("damage", [np.nan, np.inf, 1e4, 1e300, 0.0])
 @pytest.mark.parametrize("samples", [1, 10 * FS])
 def test_damage_stays_local(damage, samples):
     truth = simulated(130)

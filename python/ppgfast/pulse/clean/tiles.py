@@ -26,6 +26,10 @@ _MARGIN_TICKS = SEARCH_TICKS + 80
 # The mirror image that stands in for the signal beyond its ends.
 _MIRROR_TICKS = 8
 
+# A sample this many times further from the median than is usual is a device's mark and no
+# measurement. It is passed through, since its rounding errors alone would swamp its neighbours.
+_WILD_DEPARTURE = 1e10
+
 
 def as_pulse_rate(fs: object) -> float:
     """The sampling rate in hertz, if it is one at which a pulse can be cleaned."""
@@ -53,17 +57,22 @@ def cleaned_tiles(
 
 
 def _clean_tile(x: FloatArray, core: slice, fs: float, factor: int) -> FloatArray:
-    present = np.isfinite(x)
-    if not present[core].any():
-        return np.full_like(x[core], np.nan)
+    finite = np.isfinite(x)
+    untouched = np.where(finite[core], x[core], np.nan)
+    if not finite[core].any():
+        return untouched
+    offset = np.quantile(x[finite], 0.5, method="lower")
+    departure = np.abs(x - offset)
+    varied = departure[finite & (departure > 0)]
+    if varied.size == 0:
+        return untouched
+    scale = np.quantile(varied, 0.5, method="lower")
+    present = finite & (departure / _WILD_DEPARTURE <= scale)
     if not present.all():
         x[~present] = np.interp(np.flatnonzero(~present), np.flatnonzero(present), x[present])
-    offset = np.median(x[::factor])
-    scale = np.max(np.abs(x - offset))
-    if scale > 0:
-        measured = present & _moving(x, factor * tick_samples(fs / factor))
-        x[core] = offset + scale * _estimate((x - offset) / scale, measured, core, fs, factor)
-    return np.where(present[core], x[core], np.nan)
+    measured = present & _moving(x, factor * tick_samples(fs / factor))
+    estimate = offset + scale * _estimate((x - offset) / scale, measured, core, fs, factor)
+    return np.where(present[core], estimate, untouched)
 
 
 def _moving(x: FloatArray, tick: int) -> BoolArray:
