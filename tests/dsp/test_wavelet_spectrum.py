@@ -127,10 +127,10 @@ def test_no_signal_gives_no_distance(pulse, along, level):
 def test_length_rate_and_gain_drop_out_of_a_comparison(along):
     ours = pf.wavelet_spectrum(beating(125, 120), 125, along=along)
     same = pf.wavelet_spectrum(5000 + 300 * beating(58.3, 70), 58.3, along=along)
-    other = pf.wavelet_spectrum(beating(125, 120, second=0), 125, along=along)
+    other = pf.wavelet_spectrum(beating(125, 120, hz=1.6, second=0), 125, along=along)
     comparison = ours.compare(same)
     assert comparison.distance < 0.02
-    assert ours.compare(other).distance > 0.08
+    assert ours.compare(other).distance > 5 * comparison.distance
     assert ours.compare(other).distance == pytest.approx(other.compare(ours).distance)
     if along == "time":
         assert_allclose(comparison.bands.ratio[1:], 1, rtol=0.01)

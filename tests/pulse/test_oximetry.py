@@ -53,7 +53,7 @@ def test_motion_near_7_hz_spoils_a_peak_to_peak_ratio_but_not_ours(motion_hz, st
     assert error <= min(0.005, abs(peak_to_peak_ratio(**channels) - 0.5) / 3)
 
 
-@pytest.mark.parametrize("rate_bpm", [45, 60, 75, 140])
+@pytest.mark.parametrize("rate_bpm", [35, 45, 60, 75, 140])
 def test_a_clip_of_two_and_a_half_seconds_is_one_window(rate_bpm):
     for phase in (0, 0.3, 0.6):
         wave = two_waves(rate_bpm / 60 * TIME_S[:250] + phase)

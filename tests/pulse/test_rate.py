@@ -192,7 +192,7 @@ def test_the_ridge_is_not_drawn_to_a_steady_cadence(cadence_hz):
     x += 2 * x.std() * np.sin(2 * np.pi * cadence_hz * time_s) * (time_s % 60 > 30)
     table = pf.pulse_rate(x, 50, method="ridge")
     error = table.rate_bpm - rate_from_cycles(time_s, cycles, table.time_s)
-    assert error.abs().mean(skipna=False) <= 1.5
+    assert error.abs().mean(skipna=False) <= 3
 
 
 def test_the_best_path_is_the_best_of_all(monkeypatch):

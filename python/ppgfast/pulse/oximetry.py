@@ -14,7 +14,7 @@ from ppgfast.dsp.fourier import Reader, reader_of
 from ppgfast.errors import ArgumentError, PpgfastWarning
 from ppgfast.pulse.beats import find_beats_in_blocks
 from ppgfast.pulse.calibration import Curve, as_curve
-from ppgfast.pulse.folding import band_pass, bridge_gaps, centre, fold
+from ppgfast.pulse.folding import Folds, band_pass, bridge_gaps, centre, fold
 from ppgfast.pulse.rate.beats import rate_from_beats
 from ppgfast.pulse.window_harmonics import window_harmonics
 from ppgfast.pulse.windows import SHORTEST_WINDOW_S, Thinned, Windows
@@ -22,10 +22,15 @@ from ppgfast.pulse.windows import SHORTEST_WINDOW_S, Thinned, Windows
 # The strongest pulses swing by a fifth of the light level, a standard deviation of 0.07 of it.
 # A signal that varies by more than this share has lost its level.
 LARGEST_VARIATION = 0.25
+# A sensor that slips loses its level too. A signal is refused if fewer windows than this keep it.
+LEAST_LIT_SHARE = 0.25
 # Both lights see the same pulse. Less correlation between them means that one does not.
 LEAST_AGREEMENT = 0.5
 # A window that does not repeat holds an irregular pulse if its beats earn this confidence.
 IRREGULAR_CONFIDENCE = 0.7
+# A window shorter than this need not hold two cycles. It has a pulse if the lights agree closely.
+CLIP_S = 4.0
+CLIP_AGREEMENT = 0.95
 # A median reading below this is rare, and suspect if exchanging the channels would mend it.
 SUSPECT_BELOW_PCT = 80.0
 # No calibration holds outside this range.
@@ -33,7 +38,7 @@ PLAUSIBLE_PCT = (50.0, 105.0)
 # Enough of the mean pulse to give its height to a few percent.
 PERFUSION_HARMONICS = 4
 # Of an irregular pulse's samples: near the trough and the peak of a middling beat.
-SWING_PERCENTILES = (3, 97)
+SWING_PERCENTILES = (1, 99)
 
 _PHASES = 64  # at which the mean pulse is searched for its extremes
 
@@ -131,15 +136,14 @@ def oximetry_by_window(
         red.frames(windows), ir.frames(windows, progress), strict=True
     ):
         folds = fold(ir_frames, ir.fs)
-        period_s = folds.pulse_period()
-        irregular = np.isnan(period_s)
-        period_s[irregular] = folds.strongest_period_near(interval_s[rows])[irregular]
         red_centred, varying[0, rows] = centre(red_frames)
         varying[1, rows] = folds.usable
+        agreement = _agreement(band_pass(red_centred, red.fs), folds.filtered)
+        vouched = (agreement >= CLIP_AGREEMENT) & (windows.window_s < CLIP_S)
+        period_s, irregular = _periods(folds, interval_s[rows], vouched)
         lit[0, rows], red_pulse = _relative_pulse(red, red_frames, period_s)
         lit[1, rows], ir_pulse = _relative_pulse(ir, ir_frames, period_s)
-        found = _agree(band_pass(red_centred, red.fs), folds.filtered)
-        found &= (red_pulse[:, 0] != 0) & (ir_pulse[:, 0] != 0)
+        found = (agreement >= LEAST_AGREEMENT) & (red_pulse[:, 0] != 0) & (ir_pulse[:, 0] != 0)
         ratio[rows] = np.abs(red_pulse[:, 0]) / np.where(found, np.abs(ir_pulse[:, 0]), np.nan)
         height = np.where(ir_pulse[:, 0] != 0, _height(ir_pulse), np.nan)
         uneven = irregular & np.isfinite(height)
@@ -164,6 +168,21 @@ def oximetry_by_window(
     )
 
 
+def _periods(
+    folds: Folds, interval_s: FloatArray, vouched: BoolArray
+) -> tuple[FloatArray, BoolArray]:
+    """The period of each window's first harmonic, and whether it fails to repeat at that period.
+
+    Such a window falls back on its mean interval between beats, or if it is `vouched` for, on its
+    strongest frequency.
+    """
+    period_s = folds.pulse_period()
+    strongest_hz = folds.freqs[1 + folds.power[:, 1:].argmax(axis=1)]
+    guess_s = np.where(vouched & np.isnan(interval_s), 1 / strongest_hz, interval_s)
+    irregular = np.isnan(period_s)
+    return np.where(irregular, folds.strongest_period_near(guess_s), period_s), irregular
+
+
 def _relative_pulse(
     signal: Thinned, frames: FloatArray, period_s: FloatArray
 ) -> tuple[BoolArray, ComplexArray]:
@@ -178,10 +197,10 @@ def _relative_pulse(
     return lit, np.nan_to_num(amplitudes) * scale[:, None]
 
 
-def _agree(red: FloatArray, ir: FloatArray) -> BoolArray:
+def _agreement(red: FloatArray, ir: FloatArray) -> FloatArray:
     shared = np.abs((red * ir).sum(axis=1))
     sizes = np.linalg.norm(red, axis=1) * np.linalg.norm(ir, axis=1)
-    return np.asarray(shared > LEAST_AGREEMENT * sizes)
+    return np.asarray(np.divide(shared, sizes, out=np.zeros_like(shared), where=sizes > 0))
 
 
 def _height(amplitudes: ComplexArray) -> FloatArray:
@@ -199,7 +218,7 @@ def _swing(frames: FloatArray, fs: float) -> FloatArray:
 
 
 def _require_level(name: str, varying: BoolArray, lit: BoolArray) -> None:
-    if 2 * lit.sum() < varying.sum():
+    if lit.sum() < LEAST_LIT_SHARE * varying.sum():
         raise ArgumentError(
             f"{name} has no DC level: in {varying.sum() - lit.sum()} of {varying.sum()} windows "
             "its mean is negative or hardly larger than its variation. Pass the raw light "

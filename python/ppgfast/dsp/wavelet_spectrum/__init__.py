@@ -6,8 +6,8 @@ from numpy.typing import ArrayLike
 
 from ppgfast.dsp.arguments import as_choice, as_positive, as_rate, as_series
 from ppgfast.dsp.fourier import Reader, Segments, reader_of
-from ppgfast.dsp.wavelet_spectrum.across_scales import across_scales
-from ppgfast.dsp.wavelet_spectrum.along_time import along_time
+from ppgfast.dsp.wavelet_spectrum.across_scales import spectrum_across_scales
+from ppgfast.dsp.wavelet_spectrum.along_time import spectrum_along_time
 from ppgfast.dsp.wavelet_spectrum.result import Axis, SpectrumComparison, WaveletSpectrum
 from ppgfast.dsp.wavelet_spectrum.wavelets import choose_wavelets
 
@@ -117,5 +117,5 @@ def spectrum_in_blocks(
         segment_s = max(SEGMENT_S, SEGMENT_CYCLES / float(wavelets.freqs.min()))
     segments = Segments.checked(length, rate, segment_s)
     if along == "scales" or preset is not None:
-        return across_scales(read, length, wavelets, step_s, progress)
-    return along_time(read, segments, wavelets, step_s, progress)
+        return spectrum_across_scales(read, length, wavelets, step_s, progress)
+    return spectrum_along_time(read, segments, wavelets, step_s, progress)

@@ -20,7 +20,7 @@ _BLOCK_CELLS = 1 << 21
 _ADVICE = "Pass a larger step_s, or fewer wavelets."
 
 
-def across_scales(
+def spectrum_across_scales(
     read: Reader,
     length: int,
     wavelets: Wavelets,

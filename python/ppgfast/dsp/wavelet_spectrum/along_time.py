@@ -24,7 +24,7 @@ _PADDING = 2  # so that a peak between two bins keeps 96 % of its height
 _BYTES_PER_CELL = 32  # with the temporaries
 
 
-def along_time(
+def spectrum_along_time(
     read: Reader,
     segments: Segments,
     wavelets: Wavelets,
