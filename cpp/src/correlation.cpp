@@ -118,10 +118,11 @@ void CorrelationPlan<T>::run(const T* x, T* r, Workspace& workspace, std::size_t
     for (std::size_t i = task * per_task; i < std::min((task + 1) * per_task, segments); ++i) {
       const std::size_t signal = i / per_signal;
       const std::size_t start = i % per_signal * step;
-      plan.kernels.search(
-          plan.bank, scratch,
-          {x + signal * plan.length + start, r + signal * plan.bank.count * plan.windows + start,
-           plan.windows, std::min(step, plan.windows - start)});
+      const std::size_t windows = std::min(step, plan.windows - start);
+      const std::size_t first = signal * plan.length + start;
+      const std::size_t ahead = signals * plan.length - (first + windows + plan.bank.width - 1);
+      T* const out = r + signal * plan.bank.count * plan.windows + start;
+      plan.kernels.search(plan.bank, scratch, {x + first, out, plan.windows, windows, ahead});
     }
   });
 }

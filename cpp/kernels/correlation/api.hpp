@@ -39,6 +39,7 @@ struct Segment {
   T* r;
   std::size_t stride;
   std::size_t windows;
+  std::size_t ahead;  // how many samples follow the last window in memory, and may be prefetched
 };
 
 template <class T>

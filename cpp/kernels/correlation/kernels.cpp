@@ -11,8 +11,9 @@ namespace {
 constexpr size_t kTemplatesPerFft = 4;
 // Shorter segments pay more for their set-up, and longer ones leave the first-level cache.
 constexpr size_t kSegmentBytes = 8192;
-// So short a window is often too quiet for an FFT, which is then no quicker than direct sums.
-constexpr size_t kAlwaysAbreast = 24;
+// Up to this width, direct sums beat an FFT and the retries of its quiet windows.
+template <class T>
+constexpr size_t kAlwaysAbreast = sizeof(T) == sizeof(float) ? 40 : 24;
 
 enum class Method { singly, abreast, fft };
 
@@ -22,7 +23,7 @@ Method quickest(size_t width, size_t windows) {
   const size_t rows = rows_for<T>(windows);
   const size_t singly = windows * (200 + 4 * rows_for<T>(width));
   const size_t abreast = 150 + (rows + kAbreastRows) * (2 * width + 10);
-  if (width <= kAlwaysAbreast) return singly < abreast ? Method::singly : Method::abreast;
+  if (width <= kAlwaysAbreast<T>) return singly < abreast ? Method::singly : Method::abreast;
   const size_t fft = 400 + 25 * rows + 50 * rows_for<T>(fft_size_for<T>(windows, width));
   if (width <= kWidestAbreast && abreast < min(singly, fft)) return Method::abreast;
   return singly < fft ? Method::singly : Method::fft;
@@ -57,11 +58,18 @@ class Search {
   // Fills in the windows from `start` up to `stop`. The first template's r marks with NaN those
   // that are still to do.
   void solve(size_t start, size_t stop) const {
-    if (estimate({whole_.x + start, whole_.r + start, whole_.stride, stop - start})) return;
+    const Method method = quickest<T>(bank_.width, stop - start);
+    const Segment<T> part{whole_.x + start, whole_.r + start, whole_.stride, stop - start,
+                          whole_.ahead};
+    if (estimate(method, part)) return;
     const size_t longest_retry = (stop - start) / 2;
     while ((start = find<true>(start, stop)) < stop) {
       const size_t end = find<false>(start, stop);
-      settle(start, end, longest_retry);
+      if (method == Method::fft && end - start <= longest_retry) {
+        solve(start, end);  // most likely just quiet, so not worth a look at each sample
+      } else {
+        settle(start, end, longest_retry);
+      }
       start = end;
     }
   }
@@ -69,8 +77,7 @@ class Search {
  private:
   enum class Kind { gap, constant, varying };
 
-  bool estimate(Segment<T> segment) const {
-    const Method method = quickest<T>(bank_.width, segment.windows);
+  bool estimate(Method method, Segment<T> segment) const {
     if (method == Method::fft && bank_.fft_size > 0) {
       return correlate_by_fft(bank_, scratch_, segment);
     }

@@ -43,6 +43,20 @@ PPGFAST_INLINE Vec<T> load_first(const T* from, size_t count, T fill) {
 #endif
 }
 
+template <class T>
+PPGFAST_INLINE void store_first(T* to, size_t count, Vec<T> values) {
+#ifdef __AVX512F__
+  const unsigned mask = (1U << count) - 1;
+  if constexpr (sizeof(T) == sizeof(float)) {
+    _mm512_mask_storeu_ps(to, __mmask16(mask), values);
+  } else {
+    _mm512_mask_storeu_pd(to, __mmask8(mask), values);
+  }
+#else
+  for (size_t i = 0; i < count; ++i) to[i] = lane(values, i);
+#endif
+}
+
 template <size_t distance>
 struct Opposite {
   static constexpr int source(size_t i, size_t /*lanes*/) { return int(i ^ distance); }
@@ -112,9 +126,11 @@ T unit_scale(const T* x, size_t count) {
 // Writes map(x) to `out`, which may be `x`.
 template <class T, class Map>
 PPGFAST_INLINE void apply(const T* x, size_t count, T* out, Map map) {
-  size_t i = 0;
-  for (; i + kLanes<T> <= count; i += kLanes<T>) store(out + i, map(load(x + i)));
-  for (; i < count; ++i) out[i] = map(x[i]);
+  const size_t whole = count - count % kLanes<T>;
+  for (size_t i = 0; i < whole; i += kLanes<T>) store(out + i, map(load(x + i)));
+  if (whole < count) {
+    store_first(out + whole, count - whole, map(load_first(x + whole, count - whole, T{0})));
+  }
 }
 
 // Sets `out` to 0 from `start` up to `stop`, and perhaps for a vector further.
@@ -166,8 +182,8 @@ PPGFAST_INLINE void store_r(T* r, size_t first, size_t windows, Vec<T> values) {
   values = clamp_r(values);
   if (first + kLanes<T> <= windows) {
     store(r + first, values);
-  } else {
-    for (size_t i = first; i < windows; ++i) r[i] = lane(values, i - first);
+  } else if (first < windows) {
+    store_first(r + first, windows - first, values);
   }
 }
 

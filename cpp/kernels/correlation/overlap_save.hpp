@@ -55,12 +55,25 @@ struct Later {
   static constexpr int source(size_t i, size_t lanes) { return int(lanes + i - distance); }
 };
 
+// The last `distance` lanes of `previous`, then the first ones of `current`.
+template <size_t distance, class V>
+PPGFAST_INLINE V delayed_by(V previous, V current) {
+#ifdef __AVX512F__
+  // GCC would take a general permutation, which overwrites an operand that is still needed.
+  constexpr int kWords = (sizeof(V) - distance * sizeof(Scalar<V>)) / 4;
+  return bit_cast<V>(_mm512_maskz_alignr_epi32(0xFFFF, bit_cast<__m512i>(current),
+                                               bit_cast<__m512i>(previous), kWords));
+#else
+  return shuffle<Later<distance>>(previous, current);
+#endif
+}
+
 // Turns the changes from each window to the next into changes over a whole vector of windows, by
 // sums of 2, 4, 8, ... neighbours. Before the first row there is no change.
 template <class T, size_t distance = 1, bool = (distance < kLanes<T>)>
 struct RowChange {
   PPGFAST_INLINE Vec<T> operator()(Vec<T> changes) {
-    const Vec<T> pairs = changes + shuffle<Later<distance>>(previous, changes);
+    const Vec<T> pairs = changes + delayed_by<distance>(previous, changes);
     previous = changes;
     return wider(pairs);
   }
@@ -74,33 +87,56 @@ struct RowChange<T, distance, false> {
   PPGFAST_INLINE Vec<T> operator()(Vec<T> changes) { return changes; }
 };
 
-// Writes gain / norm for each window of `centered`, or NaN for an unresolved one, and returns
-// whether all were resolved. The sums start from the window at centered[-1], which must be 0.
+// The sum and the sum of squares of each window of `centered`. They run on from the window at
+// centered[-1], which must be 0, and that window's energy is returned. As this loop leaves the
+// memory bus idle, it also fetches the next segment.
 template <class T>
-bool weigh_windows(const T* centered, size_t width, size_t windows, T gain, T* weights) {
+T sum_windows(const T* centered, size_t width, Segment<T> segment, T* totals, T* energies) {
   using V = Vec<T>;
-  // The roundings of a running sum add up like a random walk, one step for each row.
-  const size_t count = windows + width - 1;
+  const T first_energy = dot(centered, centered, width - 1);
+  const T* const upcoming = segment.x + segment.windows + width - 1;
+  V total = broadcast(sum(centered, width - 1));
+  V energy = broadcast(first_energy);
+  RowChange<T> total_change;
+  RowChange<T> energy_change;
+  for (size_t i = 0; i < segment.windows; i += kLanes<T>) {
+    if (i < segment.ahead) prefetch(upcoming + i);
+    const V leaving = load(centered + i - 1);
+    const V entering = load(centered + i + width - 1);
+    const V rise = entering - leaving;
+    total += total_change(rise);
+    energy += energy_change(rise * (entering + leaving));
+    store(totals + i, total);
+    store(energies + i, energy);
+  }
+  return first_energy;
+}
+
+// Writes gain / norm for each window, or NaN for an unresolved one, and returns whether all were
+// resolved. One loop for this and the sums would chain more steps than a processor can overlap.
+template <class T>
+bool weigh_windows(const T* centered, size_t width, Segment<T> segment, T gain, T* totals,
+                   T* weights) {
+  using V = Vec<T>;
+  const T first_energy = sum_windows(centered, width, segment, totals, weights);
+
+  // The roundings of a running sum add up like a random walk, one step for each row, and each is
+  // in proportion to the sum at the time.
+  const size_t count = segment.windows + width - 1;
   const T drift = kEpsilon<T> * sqrt(T(rows_for<T>(count)));
   const T least_share = min(drift / kErrorBudget<T>, T(kLoudShare));
   const T fft_share = kFftRoundings * kEpsilon<T> / kErrorBudget<T>;
   const T fft_floor = dot(centered, centered, count) * fft_share * fft_share;
   const T per_sample = 1 / T(width);
 
-  V total = broadcast(sum(centered, width - 1));
-  V energy = broadcast(dot(centered, centered, width - 1));
-  V floor = max(broadcast(fft_floor), energy * least_share);
+  V floor = broadcast(max(fft_floor, first_energy * least_share));
   V all_weights{};
-  RowChange<T> total_change;
-  RowChange<T> energy_change;
-  for (size_t i = 0; i < windows; i += kLanes<T>) {
-    const V leaving = load(centered + i - 1);
-    const V entering = load(centered + i + width - 1);
-    const V rise = entering - leaving;
-    total += total_change(rise);
-    energy += energy_change(rise * (entering + leaving));
-    floor = max(floor, energy * least_share);
+  for (size_t i = 0; i < segment.windows; i += kLanes<T>) {
+    prefetch(segment.r + i);
+    const V total = load(totals + i);
+    const V energy = load(weights + i);
     const V spread = energy - total * total * per_sample;
+    floor = max(floor, energy * least_share);
     const V weight = select(spread > floor, reciprocal_sqrt(spread) * gain, broadcast(kNaN<T>));
     store(weights + i, weight);
     all_weights += weight;
@@ -125,7 +161,8 @@ bool correlate_by_fft(const SearchBank<T>& bank, const SearchScratch<T>& scratch
   }
   centered[-1] = 0;
   clear(centered, count, half + size);
-  const bool resolved = weigh_windows(centered, bank.width, windows, 1 / T(size), weights);
+  const bool resolved =
+      weigh_windows(centered, bank.width, segment, 1 / T(size), scratch.spectrum, weights);
 
   Complex<Vec<T>>* const spectrum = as_rows(scratch.spectrum);
   Complex<Vec<T>>* const products = as_rows(scratch.products);
