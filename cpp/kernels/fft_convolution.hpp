@@ -5,8 +5,8 @@
 // `fft_forward`. The last log2(L) levels pair the lanes of a row. They run in registers, two rows
 // at a time: before each level the two swap half their lanes, so that partners face each other.
 //
-// The spectrum's order is private to these functions, with one property: its first half is the
-// spectrum at half the size, if the second half of the points was zero.
+// Lane l of row j ends with slot 2L (j / 2) + 2l + j % 2 of the bit-reversed spectrum. So the first
+// half of the rows is the spectrum at half the size, if the second half of the points was zero.
 #pragma once
 
 #include "kernels/fft.hpp"

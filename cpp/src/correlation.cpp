@@ -13,8 +13,8 @@ namespace ppgfast {
 namespace {
 
 // Values of r that one task writes, and that pay for starting a thread (about 200 microseconds).
-constexpr std::size_t kTaskValues = std::size_t{1} << 15;
-constexpr std::size_t kThreadValues = std::size_t{1} << 17;
+constexpr std::size_t kTaskValues = std::size_t{1} << 15U;
+constexpr std::size_t kThreadValues = std::size_t{1} << 17U;
 
 template <class T>
 SearchLayout checked_layout(std::size_t count, std::size_t width, std::size_t length, Isa isa) {

@@ -108,7 +108,7 @@ TEST(fft_of_each_lane_is_the_dft_in_bit_reversed_order) {
 }
 
 TEST(fft_across_the_lanes_correlates_circularly) {
-  for (size_t size = 16; size <= size_t{1} << 17; size *= 2) {
+  for (size_t size = 16; size <= size_t{1} << 17U; size *= 2) {
     check_wide_against_direct_sum<float>(size);
     check_wide_against_direct_sum<double>(size);
   }

@@ -1,5 +1,6 @@
 import tracemalloc
 from concurrent.futures import ThreadPoolExecutor
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -17,11 +18,18 @@ both_types = pytest.mark.parametrize("dtype", list(TOLERANCE))
 some_widths = pytest.mark.parametrize("width", [12, 128, 700])
 
 
+@lru_cache(maxsize=256)
+def two_pass(x, dtype, template):
+    """The reference for arrays given as bytes, computed once for all instruction sets."""
+    return naive.correlate(np.frombuffer(x, dtype), np.frombuffer(template))
+
+
 def check(x, template):
     """Compare every window with the two-pass r, NaN for NaN."""
     r = pf.correlate(x, template)
     assert r.dtype == x.dtype
-    assert_allclose(r, naive.correlate(x, template), rtol=0, atol=TOLERANCE[x.dtype.type])
+    expected = two_pass(x.tobytes(), x.dtype, template.astype(float).tobytes())
+    assert_allclose(r, expected, rtol=0, atol=TOLERANCE[x.dtype.type])
     assert not (np.abs(r) > 1).any()
     return r
 
@@ -90,6 +98,14 @@ def test_a_nearly_flat_stretch_beside_a_loud_one(every_isa, pulse, dtype, width)
     x[1000:2000] = 3 + np.spacing(dtype(3)) * (pulse[:1000] > 0.9)
     x[2500:3500] *= 1e-25
     check(x, pulse[500 : 500 + width])
+
+
+@both_types
+@pytest.mark.parametrize("width", [64, 691])
+@pytest.mark.parametrize("tread", [1, 150])
+def test_ramps_and_stairs_whose_roundings_do_not_cancel(every_isa, dtype, width, tread):
+    x = (np.arange(6000) // tread * 0.1).astype(dtype)
+    check(x, x[100 : 100 + width])
 
 
 @both_types

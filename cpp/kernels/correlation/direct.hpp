@@ -104,7 +104,7 @@ bool correlate_abreast(const SearchBank<T>& bank, const SearchScratch<T>& scratc
     sweep_abreast<false>(bank.taps + k * bank.width, bank.width, scratch,
                          segment.r + k * segment.stride, segment.windows);
   }
-  return !any(all_weights != all_weights);
+  return !any(is_nan(all_weights));
 }
 
 }  // namespace ppgfast::PPGFAST_ISA::correlation

@@ -50,6 +50,14 @@ bool standardize(T* taps, size_t width) {
 }
 
 template <class T>
+bool is_flat(const T* x, size_t count) {
+  size_t i = 0;
+  while (i + kLanes<T> <= count && !any(load(x + i) != x[0])) i += kLanes<T>;
+  while (i < count && x[i] == x[0]) ++i;
+  return i == count && is_finite(x[0]);
+}
+
+template <class T>
 class Search {
  public:
   Search(const SearchBank<T>& bank, const SearchScratch<T>& scratch, Segment<T> whole)
@@ -58,6 +66,7 @@ class Search {
   // Fills in the windows from `start` up to `stop`. The first template's r marks with NaN those
   // that are still to do.
   void solve(size_t start, size_t stop) const {
+    if (is_flat(whole_.x + start, stop - start + bank_.width - 1)) return fill(start, stop, 0);
     const Method method = quickest<T>(bank_.width, stop - start);
     const Segment<T> part{whole_.x + start, whole_.r + start, whole_.stride, stop - start,
                           whole_.ahead};
@@ -88,7 +97,7 @@ class Search {
   // The first window from `start` on that is, or is not, unresolved; else `stop`.
   template <bool unresolved>
   size_t find(size_t start, size_t stop) const {
-    const auto wanted = [](auto r) { return unresolved ? r != r : r == r; };
+    const auto wanted = [](auto r) { return unresolved ? is_nan(r) : is_finite(r); };
     while (start + kLanes<T> <= stop && !any(wanted(load(whole_.r + start)))) start += kLanes<T>;
     while (start < stop && !wanted(whole_.r[start])) ++start;
     return start;
@@ -110,8 +119,8 @@ class Search {
     };
     for (size_t end = start; start < stop; start = end) {
       const Kind kind = kind_of(start);
-      while (++end < stop && kind_of(end) == kind) {
-      }
+      end = start + 1;
+      while (end < stop && kind_of(end) == kind) ++end;
       if (kind == Kind::varying) {
         retry(start, end, longest_retry);
       } else {

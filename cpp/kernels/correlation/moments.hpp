@@ -16,9 +16,15 @@ inline constexpr T kSmallest = std::numeric_limits<T>::min();
 template <class T>
 inline constexpr T kEpsilon = std::numeric_limits<T>::epsilon();
 
-template <class T>
-PPGFAST_INLINE bool is_finite(T value) {
-  return abs(value) <= kLargest<T>;
+// Both take a number, or a vector and then give a mask.
+template <class V>
+PPGFAST_INLINE auto is_finite(V value) {
+  return abs(value) <= kLargest<Scalar<V>>;
+}
+
+template <class V>
+PPGFAST_INLINE auto is_nan(V value) {
+  return value != value;  // NOLINT(misc-redundant-expression)
 }
 
 template <class T>
@@ -72,7 +78,7 @@ PPGFAST_INLINE Scalar<V> fold(V lanes, Join join) {
   }
 }
 
-// Joins term(part) over all the vectors of x. `part(array, fill)` loads the current vector of an
+// Joins term(part) over `count` elements. `part(array, fill)` loads the current vector of an
 // array, with `fill` past its end. Four running values hide the latency of `join`.
 template <class T, class Term, class Join>
 PPGFAST_INLINE T reduce(size_t count, Term term, Join join) {
@@ -101,14 +107,25 @@ PPGFAST_INLINE T sum_over(size_t count, Term term) {
   return reduce<T>(count, term, [](Vec<T> a, Vec<T> b) { return a + b; });
 }
 
+// Longer sums are halved. Adding one value again and again rounds the same way each time, so the
+// error of a plain sum over a plateau would grow with its length.
+template <class T>
+inline constexpr size_t kLongestSum = 64 * kLanes<T>;
+
 template <class T>
 T sum(const T* x, size_t count) {
-  return sum_over<T>(count, [=](auto part) { return part(x, 0); });
+  if (count <= kLongestSum<T>) return sum_over<T>(count, [=](auto part) { return part(x, 0); });
+  const size_t half = rows_for<T>(count / 2) * kLanes<T>;
+  return sum(x, half) + sum(x + half, count - half);
 }
 
 template <class T>
 T dot(const T* x, const T* y, size_t count) {
-  return sum_over<T>(count, [=](auto part) { return part(x, 0) * part(y, 0); });
+  if (count <= kLongestSum<T>) {
+    return sum_over<T>(count, [=](auto part) { return part(x, 0) * part(y, 0); });
+  }
+  const size_t half = rows_for<T>(count / 2) * kLanes<T>;
+  return dot(x, y, half) + dot(x + half, y + half, count - half);
 }
 
 // The power of two that brings the largest magnitude near 1, so that no square overflows or
@@ -119,7 +136,8 @@ T unit_scale(const T* x, size_t count) {
       count, [=](auto part) { return abs(part(x, 0)); },
       [](Vec<T> so_far, Vec<T> next) { return max(next, so_far); });
   constexpr T kExponentBits = std::numeric_limits<T>::infinity();
-  const T power = bit_cast<T>(bit_cast<Bits<T>>(peak) & bit_cast<Bits<T>>(kExponentBits));
+  using Word = std::make_unsigned_t<Bits<T>>;
+  const T power = bit_cast<T>(bit_cast<Word>(peak) & bit_cast<Word>(kExponentBits));
   return 1 / min(max(power, kSmallest<T>), 1 / kSmallest<T>);
 }
 

@@ -87,6 +87,10 @@ struct RowChange<T, distance, false> {
   PPGFAST_INLINE Vec<T> operator()(Vec<T> changes) { return changes; }
 };
 
+// The changes of a running sum are gathered for this many rows before it takes them, so that it
+// is rounded less often.
+inline constexpr size_t kLapRows = 32;
+
 // The sum and the sum of squares of each window of `centered`. They run on from the window at
 // centered[-1], which must be 0, and that window's energy is returned. As this loop leaves the
 // memory bus idle, it also fetches the next segment.
@@ -99,15 +103,22 @@ T sum_windows(const T* centered, size_t width, Segment<T> segment, T* totals, T*
   V energy = broadcast(first_energy);
   RowChange<T> total_change;
   RowChange<T> energy_change;
-  for (size_t i = 0; i < segment.windows; i += kLanes<T>) {
-    if (i < segment.ahead) prefetch(upcoming + i);
-    const V leaving = load(centered + i - 1);
-    const V entering = load(centered + i + width - 1);
-    const V rise = entering - leaving;
-    total += total_change(rise);
-    energy += energy_change(rise * (entering + leaving));
-    store(totals + i, total);
-    store(energies + i, energy);
+  for (size_t i = 0; i < segment.windows;) {
+    V total_gain{};
+    V energy_gain{};
+    for (const size_t stop = min(i + kLapRows * kLanes<T>, segment.windows); i < stop;
+         i += kLanes<T>) {
+      if (i < segment.ahead) prefetch(upcoming + i);
+      const V leaving = load(centered + i - 1);
+      const V entering = load(centered + i + width - 1);
+      const V rise = entering - leaving;
+      total_gain += total_change(rise);
+      energy_gain += energy_change(rise * (entering + leaving));
+      store(totals + i, total + total_gain);
+      store(energies + i, energy + energy_gain);
+    }
+    total += total_gain;
+    energy += energy_gain;
   }
   return first_energy;
 }
@@ -120,7 +131,7 @@ bool weigh_windows(const T* centered, size_t width, Segment<T> segment, T gain, 
   using V = Vec<T>;
   const T first_energy = sum_windows(centered, width, segment, totals, weights);
 
-  // The roundings of a running sum add up like a random walk, one step for each row, and each is
+  // The roundings of a running sum add up like a random walk of at most a step a row, and each is
   // in proportion to the sum at the time.
   const size_t count = segment.windows + width - 1;
   const T drift = kEpsilon<T> * sqrt(T(rows_for<T>(count)));
@@ -141,7 +152,7 @@ bool weigh_windows(const T* centered, size_t width, Segment<T> segment, T gain, 
     store(weights + i, weight);
     all_weights += weight;
   }
-  return !any(all_weights != all_weights);
+  return !any(is_nan(all_weights));
 }
 
 template <class T>

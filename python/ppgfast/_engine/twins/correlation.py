@@ -1,7 +1,7 @@
 """The numba twin of the template search: overlap-save in float64, on NumPy's FFT.
 
 Each block is scaled and centred. A window that is too quiet for the rounding errors of its block
-is correlated directly instead, so that nothing outside a window costs it its digits.
+is done again apart from it, so that nothing outside a window costs it its digits.
 """
 
 import math
@@ -21,6 +21,8 @@ _TASK_SAMPLES = 1 << 15
 _LEAST_ENERGY_SHARE = 1e-5
 # Stands in place of a window's reciprocal norm, and asks for the direct sum.
 _DOUBTFUL = -1.0
+# Samples of doubtful windows that take as long to sum directly as a new search takes to set up.
+_DIRECT_SAMPLES = 1 << 15
 # The largest power of two whose reciprocal is a normal float64 too.
 _MAX_EXPONENT = 1022
 
@@ -33,32 +35,12 @@ class CorrelationEngine:
 
     def correlate(self, signals: FloatArray, templates: FloatArray, out: FloatArray, /) -> bool:
         """See `CorrelationKernels.correlate`."""
-        length, width = signals.shape[-1], templates.shape[-1]
-        bank = templates.astype(np.float64).reshape(-1, width)
+        bank = templates.astype(np.float64).reshape(-1, templates.shape[-1])
         if not _standardize_rows(bank):
             return False
-        rows = np.asarray(signals).reshape(-1, length)
+        rows = np.asarray(signals).reshape(-1, signals.shape[-1])
         rows.flags.writeable = False  # one compiled version then serves all arrays
-        r = np.asarray(out).reshape(len(rows), len(bank), -1)
-
-        wanted = min(max(_TEMPLATES_PER_BLOCK * width, _SMALLEST_BLOCK), length)
-        size = 1 << (wanted - 1).bit_length()
-        step = size - width + 1
-        total = len(rows) * -(-r.shape[-1] // step)
-        per_task = max(_TASK_SAMPLES // size, 1)
-        filters = np.fft.rfft(bank, size).conj()
-
-        def search(task: int) -> None:
-            first = task * per_task
-            blocks = np.zeros((min(per_task, total - first), size))
-            weights = np.empty((len(blocks), step))
-            _prepare_blocks(rows, first, width, blocks, weights)
-            spectra = np.fft.rfft(blocks)
-            for member, response in enumerate(filters):
-                np.fft.irfft(spectra * response, size, out=blocks)
-                _finish_blocks(rows, first, bank, member, blocks, weights, r)
-
-        run_tasks(search, -(-total // per_task), self._threads)
+        _search(rows, bank, np.asarray(out).reshape(len(rows), len(bank), -1), self._threads)
         return True
 
     def select_matches(
@@ -66,6 +48,33 @@ class CorrelationEngine:
     ) -> int:
         """See `CorrelationKernels.select_matches`."""
         return _select_matches(r, spacing, min_r, index)
+
+
+def _search(rows: FloatArray, bank: FloatArray, r: FloatArray, threads: int) -> None:
+    """Fill `r`, (signals, templates, windows), from a bank that is already standardized."""
+    width, windows = bank.shape[1], r.shape[2]
+    wanted = min(max(_TEMPLATES_PER_BLOCK * width, _SMALLEST_BLOCK), rows.shape[1])
+    size = 1 << (wanted - 1).bit_length()
+    step = size - width + 1
+    total = len(rows) * -(-windows // step)
+    per_task = max(_TASK_SAMPLES // size, 1)
+    filters = np.fft.rfft(bank, size).conj()
+
+    def search_blocks(task: int) -> None:
+        first = task * per_task
+        blocks = np.zeros((min(per_task, total - first), size))
+        weights = np.empty((len(blocks), step))
+        retries = _prepare_blocks(rows, first, width, blocks, weights)
+        spectra = np.fft.rfft(blocks)
+        for member, response in enumerate(filters):
+            np.fft.irfft(spectra * response, size, out=blocks)
+            _finish_blocks(rows, first, bank, member, blocks, weights, r)
+        for row, start, stop in retries:
+            again = np.empty((1, len(bank), stop - start), r.dtype)
+            _search(rows[row : row + 1, start : stop + width - 1], bank, again, 1)
+            r[row, :, start:stop] = again[0]
+
+    run_tasks(search_blocks, -(-total // per_task), threads)
 
 
 @kernel
@@ -114,12 +123,27 @@ def _locate(block: int, windows: int, step: int) -> tuple[int, int, int]:
 @kernel
 def _prepare_blocks(
     rows: FloatArray, first: int, width: int, blocks: FloatArray, weights: FloatArray
-) -> None:
+) -> list[tuple[int, int, int]]:
+    """Fill the blocks and weights. Return each long doubtful run as (signal, start, stop).
+
+    A run is cut to half its block at most, so that searching it again comes to an end.
+    """
+    retries = []
     for b in range(len(blocks)):
         row, start, stop = _locate(first + b, rows.shape[1] - width + 1, weights.shape[1])
         samples = rows[row, start : stop + width - 1]
         floor = _LEAST_ENERGY_SHARE * _center(samples, blocks[b])
         _weigh_windows(samples, blocks[b], width, floor, weights[b])
+        count, i = stop - start, 0
+        while i < count:
+            end = i
+            while end < min(count, i + count // 2) and weights[b, end] == _DOUBTFUL:
+                end += 1
+            if (end - i) * width > _DIRECT_SAMPLES:
+                weights[b, i:end] = 0.0
+                retries.append((row, start + i, start + end))
+            i = max(end, i + 1)
+    return retries
 
 
 @kernel
