@@ -69,14 +69,31 @@ PPGFAST_INLINE double catmull_rom(double before, double here, double after, doub
   before -= here;
   after -= here;
   beyond -= here;
-  const double square = 2 * before + 4 * after - beyond;
-  const double cube = beyond - before - 3 * after;
+  const double square = 2.0 * before + 4.0 * after - beyond;
+  const double cube = beyond - before - 3.0 * after;
   return here + 0.5 * t * (after - before + t * (square + t * cube));
+}
+
+// No position is near an end, so the loop has no branch and becomes vector gathers.
+template <class T>
+void resample_inside(const T* __restrict x, double start, double step, double* __restrict out,
+                     int count) {
+  for (int j = 0; j < count; ++j) {
+    const double position = start + j * step;
+    const int i = static_cast<int>(position);
+    out[j] = catmull_rom(x[i - 1], x[i], x[i + 1], x[i + 2], position - i);
+  }
 }
 
 template <class T>
 void resample(const T* x, size_t length, double start, double step, double* out, size_t count) {
   const auto last = static_cast<ptrdiff_t>(length) - 1;
+  const double stop = start + static_cast<double>(count) * step;
+  const auto limit = static_cast<double>(min(last - 2, ptrdiff_t{INT32_MAX - 2}));
+  if (start >= 2 && stop >= 2 && start < limit && stop < limit && count <= INT32_MAX) {
+    resample_inside(x, start, step, out, static_cast<int>(count));
+    return;
+  }
   for (size_t j = 0; j < count; ++j) {
     const double wanted = start + static_cast<double>(j) * step;
     const double position = min(max(wanted, 0.0), static_cast<double>(last));

@@ -7,17 +7,17 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ppgfast._engine.arrays import FloatArray
+from ppgfast._engine.arrays import BoolArray, FloatArray
 from ppgfast.dsp.arguments import as_choice, as_count, as_series
 from ppgfast.pulse.beats.grading import grade
 from ppgfast.pulse.beats.outline import outline_pulses
 from ppgfast.pulse.beats.polarity import POLARITIES, Reader, detect_polarity
 from ppgfast.pulse.beats.table import Beats, as_table, joined, no_beats
-from ppgfast.pulse.beats.trace import Grid, as_pulse_rate, grid_for, make_trace
-from ppgfast.pulse.beats.upstrokes import find_upstrokes
+from ppgfast.pulse.beats.trace import Grid, Trace, as_pulse_rate, grid_for, make_trace
+from ppgfast.pulse.beats.upstrokes import Upstrokes, find_upstrokes
 
 # No sample further than this from a beat bears on it: the reaches of all the steps, added up.
-MARGIN_S = 80.0
+MARGIN_S = 120.0
 # A block of this length keeps the margins cheap, and the working arrays in the cache.
 _BLOCK_S = 3600.0
 _LARGEST_BLOCK = 1 << 21
@@ -85,38 +85,42 @@ def find_beats_in_blocks(
         polarity = detect_polarity(read, length, grid.fs)
 
     margin = math.ceil(MARGIN_S * grid.fs)
-    parts, taken_until = [], -math.inf
+    parts, last_end_s = [], -math.inf
     for start in range(0, length, block_size):
         stop = min(start + block_size, length)
         first = grid.aligned(start - margin)
         samples = as_series(read(first, min(stop + margin, length)))
-        beats = detect(samples, grid, first, polarity)
+        beats, whole = detect(samples, grid, first, polarity)
         # Going by the last beat taken, a peak that rounds across the seam is taken just once.
-        beats = beats.where((beats.peak_s > taken_until) & (beats.peak_s < stop / grid.fs))
+        beats = beats.where(whole & (beats.peak_s < stop / grid.fs)).after(last_end_s)
         if beats.peak_s.size:
             parts.append(beats)
-            taken_until = (beats.peak_s[-1] + beats.end_s[-1]) / 2
+            last_end_s = beats.end_s[-1]
         if progress:
             progress(stop / length)
     return as_table(joined(parts), polarity)
 
 
-def detect(samples: FloatArray, grid: Grid, first: int, polarity: str) -> Beats:
-    """The beats of `samples`, which start at sample `first`, aligned to the grid."""
-    if samples.size < _SHORTEST_SIGNAL_S * grid.fs:
-        return no_beats()
-    trace = make_trace(samples, grid, first=first, inverted=polarity == "down")
-    if not trace.runs.starts.size:
-        return no_beats()
-    upstrokes = find_upstrokes(trace)
-    if not upstrokes.rises.sample.size:
-        return no_beats()
+def detect(samples: FloatArray, grid: Grid, first: int, polarity: str) -> tuple[Beats, BoolArray]:
+    """The beats of `samples`, and which of them are not cut by its ends.
+
+    `first` is the place of `samples` in the recording, and is aligned to the grid.
+    """
+    if samples.size >= _SHORTEST_SIGNAL_S * grid.fs:
+        trace = make_trace(samples, grid, first=first, inverted=polarity == "down")
+        if trace.runs.starts.size and (upstrokes := find_upstrokes(trace)).rises.sample.size:
+            return _describe(trace, upstrokes)
+    return no_beats(), np.empty(0, np.bool_)
+
+
+def _describe(trace: Trace, upstrokes: Upstrokes) -> tuple[Beats, BoolArray]:
     outlines = outline_pulses(trace, upstrokes)
     quality, verdict = grade(trace, upstrokes, outlines)
-
-    onset, peak, end = outlines.onset, outlines.peak, outlines.end
-    partial = outlines.cut_before & (onset == 0)
-    partial |= outlines.cut_after & (end == trace.level.size - 1)
-    onset_s, peak_s, end_s = ((trace.origin + place) / grid.rate for place in (onset, peak, end))
-    beats = Beats(onset_s, peak_s, end_s, quality, verdict)
-    return beats.where(~partial & (onset < peak) & (peak < end))
+    onset_s, peak_s, end_s = (
+        (trace.origin + position) / trace.grid.rate
+        for position in (outlines.onset, outlines.peak, outlines.end)
+    )
+    cut = outlines.cut_before & (outlines.onset == 0)
+    cut |= outlines.cut_after & (outlines.end == trace.level.size - 1)
+    whole = ~cut & (onset_s < peak_s) & (peak_s < end_s)
+    return Beats(onset_s, peak_s, end_s, quality, verdict), whole

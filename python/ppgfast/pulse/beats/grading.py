@@ -18,7 +18,7 @@ _GOOD_R = 0.8
 _MISMATCH_FACTOR = 4.0
 _SLIGHT_MISMATCH = 0.1
 # Motion makes an upstroke this many times as steep as is usual, which a strong beat after a pause
-# is not. A misshapen beat is put down to motion if it swings this many times as far as the good
+# is not. A doubtful beat is put down to motion if it swings this many times as far as the good
 # beats within reach.
 _MOTION_STRENGTH = 3.0
 _MOTION_SWING = 1.5
@@ -45,12 +45,14 @@ def grade(trace: Trace, upstrokes: Upstrokes, outlines: Outlines) -> tuple[Float
         np.ceil(outlines.end * stride).astype(np.intp) + 1,
     )
     flat, clipped = _plateaus(trace, spans, outlines.height)
-    odd = _odd(comparison)
+    odd = _odd(comparison, outlines)
     faults = {
         "gap": outlines.cut_before | outlines.cut_after | _touching(spans, trace.gaps),
         "flat": flat,
         "clipped": clipped,
-        "motion": _moved(trace, upstrokes, outlines, odd | ~comparison.pulsatile),
+        "motion": _moved(
+            trace, upstrokes, outlines, odd | ~comparison.pulsatile | upstrokes.guided
+        ),
         "noise": ~comparison.pulsatile,
         "odd shape": odd,
     }
@@ -60,25 +62,28 @@ def grade(trace: Trace, upstrokes: Upstrokes, outlines: Outlines) -> tuple[Float
     return np.maximum(comparison.r, 0.0), verdict
 
 
-def _odd(comparison: Comparison) -> BoolArray:
+def _odd(comparison: Comparison, outlines: Outlines) -> BoolArray:
     """Which beats are unlike their template. Between two that are, a beat must be very like it."""
     r = comparison.r
     allowed = np.maximum(_MISMATCH_FACTOR * (1 - comparison.usual_r), _SLIGHT_MISMATCH)
     odd: BoolArray = r < np.fmax(1 - allowed, _GOOD_R)
-    odd[1:-1] |= odd[:-2] & odd[2:] & (1 - r[1:-1] > allowed[1:-1] / 2)
+    joined = outlines.end[:-1] == outlines.onset[1:]
+    odd[1:-1] |= (
+        (odd[:-1] & joined)[:-1] & (odd[1:] & joined)[1:] & (1 - r[1:-1] > allowed[1:-1] / 2)
+    )
     return odd
 
 
 def _moved(
-    trace: Trace, upstrokes: Upstrokes, outlines: Outlines, misshapen: BoolArray
+    trace: Trace, upstrokes: Upstrokes, outlines: Outlines, doubtful: BoolArray
 ) -> BoolArray:
     """Which beats are too large to come from the heart."""
     strength = upstrokes.rises.strength
     moved: BoolArray = strength > _MOTION_STRENGTH * upstrokes.usual_strength
     swing = np.maximum(outlines.height, outlines.height - outlines.shift)
     starts, stops = within(upstrokes.rises.sample, int(_MOTION_REACH_S * trace.grid.rate))
-    usual = window_median(np.where(misshapen, np.nan, swing), starts[misshapen], stops[misshapen])
-    moved[misshapen] |= swing[misshapen] > _MOTION_SWING * usual
+    usual = window_median(np.where(doubtful, np.nan, swing), starts[doubtful], stops[doubtful])
+    moved[doubtful] |= swing[doubtful] > _MOTION_SWING * usual
     return moved
 
 
@@ -93,7 +98,7 @@ def _plateaus(trace: Trace, beats: Spans, height: FloatArray) -> tuple[BoolArray
     starts, stops = true_runs(raw[1:] == raw[:-1])
     long = stops - starts >= max(_PLATEAU_S * fs, 2)
     starts, lasts = starts[long], stops[long]
-    beat = np.maximum(ranks(beats.starts, starts + 1) - 1, 0)
+    beat = np.minimum(ranks(beats.stops, starts + 1), height.size - 1)
 
     least = np.maximum(_FLAT_S * fs, _FLAT_SHARE * (beats.stops - beats.starts)[beat])
     stopped = lasts - starts >= least

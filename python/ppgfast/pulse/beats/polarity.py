@@ -19,13 +19,13 @@ POLARITIES = ("auto", "up", "down")
 # A window holds two beats at the slowest rate. It is short, so that an artefact spoils one vote.
 WINDOW_S = 4.0
 # So many windows, spread over the recording, settle the vote whatever its length.
-_VOTES = 64
+VOTES = 64
 # Two things mark an upright pulse: it rises faster than it falls, and its crest is narrower than
 # its trough. The skewness of the slope shows the first and that of the level the second, which is
 # the weaker sign, but the one that is left at high rates and after a high-pass filter.
 _LEVEL_WEIGHT = 0.7
-# Most signals are stored upright, so a mean vote must be below this to turn one over.
-_DOWN_VOTE = -0.1
+# Most signals are stored upright, so "up" starts with this lead and this much more per vote.
+_UP_LEAD, _UP_LEAD_PER_VOTE = 0.3, 0.05
 # For the level's skewness, the mean within this reach is taken off.
 _BASELINE_REACH_S = 0.8
 # The pulse's first harmonics decide, so a window is smoothed and thinned to about this rate.
@@ -38,20 +38,20 @@ def detect_polarity(read: Reader, length: int, fs: float) -> str:
     """Whether the pulses of the signal that `read(start, stop)` gives point "up" or "down"."""
     size = min(round(WINDOW_S * fs), length)
     count = length // max(size, 1)
-    rounds = -(-count // _VOTES)
+    rounds = -(-count // VOTES)
     votes = np.empty(0)
     for turn in range(rounds):  # more than one only if most windows are flat or missing
         starts = range(turn * size, count * size, rounds * size)
         windows = np.stack([as_series(read(start, start + size)) for start in starts])
         votes = np.append(votes, upright_votes(windows, fs))
-        if votes.size >= _VOTES // 2:
+        if votes.size >= VOTES // 2:
             break
     return count_votes(float(votes.sum()), votes.size)
 
 
 def count_votes(total: float, count: float) -> str:
     """The polarity for which `count` votes that add up to `total` have decided."""
-    return "down" if total < _DOWN_VOTE * count else "up"
+    return "down" if total + _UP_LEAD + _UP_LEAD_PER_VOTE * count < 0 else "up"
 
 
 def polarity_of(x: FloatArray, fs: float, beats: pd.DataFrame | None = None) -> str:

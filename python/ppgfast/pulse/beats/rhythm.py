@@ -29,6 +29,9 @@ _FLANK_RANGE = (0.18, 0.6)
 # beyond that by this many standard errors of the logarithm, which noise does not do by chance.
 _HUMP = 1.5
 _SIGNIFICANCE = 3.3
+# A line that has been found is followed through so many cells on each side, while it keeps this.
+_FOLLOWED_CELLS = 6
+_FOLLOWED_SIGNIFICANCE = 1.0
 # One beat is taken within this share of a period on each side.
 _SPACING = 0.6
 # A pulse's quick rise at the centre of a cycle, with its slow fall on both sides.
@@ -41,7 +44,7 @@ _FIRST_HARMONICS = sum(np.cos(2 * np.pi * k * (_CYCLE[:, None] - _CYCLE)) for k 
 class _Bands(NamedTuple):
     bins: IndexArray  # the centres of the lines that are tried
     weights: FloatArray  # (3, all bins, lines): means over each line and over its two flanks
-    thresholds: FloatArray  # the ratio of each line to its flanks that counts
+    errors: FloatArray  # the standard error of the logarithm of each line's ratio to a flank
 
 
 def rhythm_periods(trace: Trace, sample: IndexArray, doubtful: IndexArray) -> FloatArray:
@@ -58,10 +61,11 @@ def rhythm_periods(trace: Trace, sample: IndexArray, doubtful: IndexArray) -> Fl
     slopes = resample_segments(
         trace.steepness, starts, starts + span, _WINDOW_POINTS, endpoint=False
     )
-    cycles = _lowest_line(slopes, _bands(duration_s))
-    for cell, count in zip(cells[cycles > 0], cycles[cycles > 0], strict=True):
-        first, stop = sample.searchsorted(np.array([cell, cell + 1]) * size - trace.origin)
-        periods[first:stop] = span / count
+    cycles = _lines(slopes, cells, _bands(duration_s))
+    firsts = cells * size - trace.origin
+    starts, stops = sample.searchsorted(firsts), sample.searchsorted(firsts + size)
+    for cell in np.flatnonzero(cycles):
+        periods[starts[cell] : stops[cell]] = span / cycles[cell]
     return periods
 
 
@@ -77,18 +81,30 @@ def follow_rhythm(trace: Trace, rises: Rises, periods: FloatArray) -> tuple[Bool
     return chosen, likeness(shapes, widths, *template_windows(trace, rises.sample[chosen]))
 
 
-def _lowest_line(slopes: FloatArray, bands: _Bands) -> IndexArray:
-    """The bin of the lowest line in the spectrum of each row's integral, or 0 if it has none."""
+def _lines(slopes: FloatArray, cells: IndexArray, bands: _Bands) -> IndexArray:
+    """The bin of the pulse's line in each cell's spectrum, or 0 if it has none."""
+    line, flank = _band_powers(slopes, bands)
+    clear, faint = (
+        line > _HUMP * np.exp(significance * bands.errors) * flank
+        for significance in (_SIGNIFICANCE, _FOLLOWED_SIGNIFICANCE)
+    )
+    seen = np.vstack([np.zeros(bands.bins.size, np.intp), clear.cumsum(axis=0)])
+    starts, stops = within(cells, _FOLLOWED_CELLS)
+    found = faint & (seen[stops] > seen[starts])
+    lowest = bands.bins[found.argmax(axis=1)]  # the others are its harmonics
+    same_line = faint & (np.abs(bands.bins / lowest[:, None] - 1) <= 3 * _LINE_WIDTH)
+    centre: IndexArray = bands.bins[np.where(same_line, line, 0).argmax(axis=1)]
+    return centre * found.any(axis=1)
+
+
+def _band_powers(slopes: FloatArray, bands: _Bands) -> tuple[FloatArray, FloatArray]:
+    """The power of each row's integral in each line, and in the higher of its flanks."""
     slopes -= slopes.mean(axis=1, keepdims=True)
     limit = _SLOPE_LIMIT * np.abs(slopes).mean(axis=1, keepdims=True)
     slopes /= np.where(limit > 0, limit, 1)
     spectrum = np.fft.rfft(np.clip(slopes, -1, 1) * _TAPER)[:, : bands.weights.shape[1]]
     line, below, above = (spectrum.real**2 + spectrum.imag**2) @ bands.weights
-    prominent = line > bands.thresholds * np.maximum(below, above)
-    lowest = bands.bins[prominent.argmax(axis=1)]
-    same_line = prominent & (bands.bins <= (1 + 3 * _LINE_WIDTH) * lowest[:, None])
-    strongest_bin: IndexArray = bands.bins[np.where(same_line, line, 0).argmax(axis=1)]
-    return strongest_bin * prominent.any(axis=1)
+    return line, np.maximum(below, above)
 
 
 @lru_cache(maxsize=4)
@@ -105,4 +121,4 @@ def _bands(duration_s: float) -> _Bands:
     counts = members.sum(axis=1)
     weights = members / counts[:, None] / np.maximum(frequency, 1) ** 2
     error = np.sqrt(1 / counts[0] + 1 / counts[1])
-    return _Bands(bins, weights, _HUMP * np.exp(_SIGNIFICANCE * error))
+    return _Bands(bins, weights, error)

@@ -63,10 +63,10 @@ def select_beats(trace: Trace, rises: Rises) -> BoolArray:
     if not clear.size or not weak.size:
         return chosen
 
-    around = within(sample[clear], int(_USUAL_REACH_S * rate))
-    around_weak = tuple(bound[np.maximum(ranks(clear, weak) - 1, 0)] for bound in around)
+    reach = int(_USUAL_REACH_S * rate)
+    around = ranks(sample[clear], sample[weak] - reach), ranks(sample[clear], sample[weak] + reach)
     usual = (intervals(rises.where(clear), rate), *_echoes(rises, clear, rate))
-    period, echo_delay, echo_share = (window_median(values, *around_weak) for values in usual)
+    period, echo_delay, echo_share = (window_median(values, *around) for values in usual)
     strong_enough = share[weak] >= _EARLY_SHARE
     for _ in range(_ROUNDS):
         beats = np.flatnonzero(chosen)
@@ -76,7 +76,7 @@ def select_beats(trace: Trace, rises: Rises) -> BoolArray:
         room = np.minimum(since, until) / period
         is_echo = np.abs(since - echo_delay) <= _ECHO_SPREAD_S * rate
         is_echo &= strength[weak] < _ECHO_MARGIN * echo_share * strength[beats[slot - 1]]
-        missing = (since + until > _LONG_INTERVAL * period) & np.isfinite(since + until)
+        missing = (since + until > _LONG_INTERVAL * period) & (since + until < reach)
         missing &= room >= np.where(is_echo, _AMPLE_ROOM, _FAINT_ROOM)
         early = strong_enough & ~is_echo & (room >= _EARLY_ROOM)
         fitting = np.flatnonzero((missing | early) & ~chosen[weak])
@@ -112,15 +112,14 @@ def _reference(trace: Trace, rises: Rises) -> FloatArray:
 
 def _alternating_echoes(rises: Rises, rate: float) -> BoolArray:
     """Which rises are the second waves of pulses, where nearly every pulse has one."""
-    echo = np.zeros(rises.sample.size, np.bool_)
-    delay = np.diff(rises.position)
+    delay = np.diff(rises.position, prepend=np.nan)
+    following = np.append(delay[1:], np.inf)
+    echo: BoolArray = (delay <= _LATEST_ECHO_S * rate) & (delay < following)
+    echo[1:] &= rises.strength[1:] < rises.strength[:-1]
+    plain = echo & (delay < _SOONER * following)
     blunt = rises.sharpness[1:] < _BLUNTER * rises.sharpness[:-1]
-    echo[1:] = (rises.strength[1:] < rises.strength[:-1]) & (delay <= _LATEST_ECHO_S * rate)
-    echo[1:-1] &= delay[:-1] < delay[1:]
-    plain = echo.copy()
-    plain[1:] &= blunt | (delay <= _ECHO_DELAY_S * rate)
-    plain[1:-1] &= delay[:-1] < _SOONER * delay[1:]
-    plain[3:] &= np.abs(delay[2:] - delay[:-2]) <= _DELAY_CHANGE * delay[2:]
+    plain[1:] &= blunt | (delay[1:] <= _ECHO_DELAY_S * rate)
+    plain[2:] &= np.abs(delay[2:] - delay[:-2]) <= _DELAY_CHANGE * delay[2:]
     starts, stops = within(rises.sample, int(_USUAL_REACH_S * rate))
     counts = np.concatenate(([0], np.cumsum(plain)))
     found = counts[stops] - counts[starts]

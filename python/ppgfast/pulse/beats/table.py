@@ -39,6 +39,12 @@ class Beats(NamedTuple):
         """The beats that `keep` marks."""
         return Beats._make(column[keep] for column in self)
 
+    def after(self, end_s: float) -> "Beats":
+        """The beats that follow one that ended at `end_s`. One that reaches back starts there."""
+        beats = self.where(self.peak_s > end_s)
+        beats.onset_s[beats.onset_s <= end_s + _SAME_TIME_S] = end_s
+        return beats
+
 
 def no_beats() -> Beats:
     """Empty columns."""

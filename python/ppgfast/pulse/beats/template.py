@@ -33,6 +33,10 @@ _ALIKE = 0.96
 _ALIKE_IF_SKEWED, _SKEWED = 0.88, 0.5
 # or enough of them keep time, the median interval being within this share of the next.
 _ALIKE_IF_STEADY, _STEADY, _FEWEST_STEADY = 0.8, 0.1, 10
+# Where shapes alternate, or motion nearby spoils the template, clean pulses still repeat: each
+# has a twin among the two beats on either side. The median correlation with it, over so many
+# beats on each side, is then this high.
+_TWIN_BEATS, _TWIN_R = 4, 0.992
 
 
 class Comparison(NamedTuple):
@@ -73,6 +77,8 @@ def compare_beats(trace: Trace, beats: Rises) -> Comparison:
         steady = window_median(changes, *near) <= _STEADY * period[unsure]
         steady &= company[unsure] >= _FEWEST_STEADY
         pulsatile[unsure] = steady | (skewed & (usual_r[unsure] >= _ALIKE_IF_SKEWED))
+    if not pulsatile.all():
+        pulsatile[~pulsatile] = _repeating(shapes, around, np.flatnonzero(~pulsatile))
     return Comparison(around, period, r, usual_r, pulsatile)
 
 
@@ -81,3 +87,18 @@ def template_windows(trace: Trace, sample: IndexArray) -> tuple[IndexArray, Inde
     reach = int(_TEMPLATE_REACH_S * trace.grid.rate)
     first = np.maximum(np.minimum(sample + reach, trace.level.size) - 2 * reach, 0)
     return ranks(sample, first), ranks(sample, first + 2 * reach + 1)
+
+
+def _repeating(
+    shapes: FloatArray, around: tuple[IndexArray, IndexArray], asked: IndexArray
+) -> BoolArray:
+    """Whether the beats near each of `asked` have twins. `shapes` are centred, of unit length."""
+    twin_r = np.zeros(len(shapes))
+    for lag in (1, 2):
+        r = np.einsum("ij,ij->i", shapes[lag:], shapes[:-lag])
+        r[around[0][lag:] > np.arange(r.size)] = 0  # a long gap parts the two
+        np.maximum(twin_r[lag:], r, out=twin_r[lag:])
+        np.maximum(twin_r[:-lag], r, out=twin_r[:-lag])
+    starts = np.maximum(asked - _TWIN_BEATS, around[0][asked])
+    stops = np.minimum(asked + _TWIN_BEATS + 1, around[1][asked])
+    return (window_median(twin_r, starts, stops) >= _TWIN_R) & (stops - starts > _TWIN_BEATS)

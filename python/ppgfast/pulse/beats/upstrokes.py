@@ -18,6 +18,8 @@ _INTRUDER_R = 0.85
 _INTRUDED_INTERVAL = 1.45
 # A rise below this share of the usual strength is the ripple of a pause or a flat stretch.
 _RIPPLE = 0.08
+# The rhythm is asked only where the median correlation is below this, for it overrules early beats.
+_DOUBTFUL_R = 0.9
 
 
 class Upstrokes(NamedTuple):
@@ -25,7 +27,8 @@ class Upstrokes(NamedTuple):
 
     rises: Rises
     comparison: Comparison
-    usual_strength: FloatArray
+    usual_strength: FloatArray  # of the beats around each
+    guided: BoolArray  # whether it was found by the rhythm and not by its own strength
 
 
 def find_upstrokes(trace: Trace) -> Upstrokes:
@@ -39,7 +42,8 @@ def find_upstrokes(trace: Trace) -> Upstrokes:
     revised = rises.strength >= _RIPPLE * usual_strength
     revised[chosen] &= ~_intruders(beats, comparison)
 
-    periods = rhythm_periods(trace, rises.sample, beats.sample[~comparison.pulsatile])
+    doubtful = ~comparison.pulsatile & (comparison.usual_r < _DOUBTFUL_R)
+    periods = rhythm_periods(trace, rises.sample, beats.sample[doubtful])
     guided = ~np.isnan(periods)
     cycle_r = np.empty(0)
     if guided.any():
@@ -50,7 +54,7 @@ def find_upstrokes(trace: Trace) -> Upstrokes:
     comparison.r[guided[revised]] = cycle_r
     comparison.usual_r[guided[revised]] = np.nan
     comparison.pulsatile[guided[revised]] = True
-    return Upstrokes(beats, comparison, usual_strength[revised])
+    return Upstrokes(beats, comparison, usual_strength[revised], guided[revised])
 
 
 def _intruders(beats: Rises, comparison: Comparison) -> BoolArray:
