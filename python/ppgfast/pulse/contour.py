@@ -31,6 +31,7 @@ _HIGHEST_CUTOFF = 0.45  # of the sampling rate
 # Half the filter's length, in periods of the cutoff. A shorter one droops in the pass band and
 # makes the foot early; a longer one rings.
 _REACH_PERIODS = 1.35
+_UPSAMPLING_REACH = 6  # samples
 
 _MARGIN_S = 1.0  # holds the filter and the search for the next upstroke
 _STRETCH_S = 900.0  # its arrays stay in cache, and outweigh the cost of the calls on them
@@ -113,13 +114,13 @@ def _smooth(
     missing = np.flatnonzero(~np.isfinite(samples))
     if missing.size:
         samples = _bridged(samples, missing)
+    if phases > 1:
+        samples = _upsampled(samples, phases)
 
     def lowpass(cutoff_hz: float) -> FloatArray:
         cutoff_hz = min(cutoff_hz, _HIGHEST_CUTOFF * fs)
-        reach_s = _REACH_PERIODS / cutoff_hz
-        filters = (lowpass_taps(cutoff_hz, fs, reach_s, delay=k / phases) for k in range(phases))
-        parts = [fir(samples, sign * taps, step=step) for taps in filters]
-        return parts[0] if phases == 1 else np.stack(parts, axis=1).ravel()[: 1 - phases]
+        taps = lowpass_taps(cutoff_hz, fs * phases, _REACH_PERIODS / cutoff_hz)
+        return fir(samples, sign * taps, step=step)
 
     height = lowpass(_CUTOFF_HZ)
     wide = cache(lambda: lowpass(2 * _CUTOFF_HZ))
@@ -131,6 +132,15 @@ def _smooth(
         detail *= wide() - height
         height += detail
     return contour
+
+
+def _upsampled(samples: FloatArray, phases: int) -> FloatArray:
+    """The band-limited signal at `phases` times the rate.
+
+    The low-pass filter alone could do this too, but a second derivative would show its images.
+    """
+    filters = (lowpass_taps(0.5, 1, _UPSAMPLING_REACH, delay=k / phases) for k in range(phases))
+    return np.stack([fir(samples, taps) for taps in filters], axis=1).ravel()[: 1 - phases]
 
 
 def _bridged(samples: FloatArray, missing: IndexArray) -> FloatArray:

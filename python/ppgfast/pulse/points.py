@@ -110,9 +110,17 @@ def _mark(
     slack = _SLACK_S * wave.second
     upslope = sharp.highest(upslope - slack, upslope + slack)
 
-    points = np.array([onset, upslope, peak, notch, inflection, diastolic, end, a, b, c, d, e])
+    dicrotic = _in_order(peak, notch, inflection, diastolic)[1:]
+    points = np.array([onset, upslope, peak, *dicrotic, end, *_in_order(a, b, c, d, e)])
+    points[3:] = only(points[3:], points[3:] <= end)
     rises = (onset < upslope) & (upslope < peak) & (peak < end) & (wave.slope.at(upslope) > 0)
     return only(contour.time_s(points), rises & contour.whole(onset_s, end_s))
+
+
+def _in_order(*points: FloatArray) -> FloatArray:
+    """The points without any that comes before its predecessors, as noise can make one do."""
+    positions = np.array(points)
+    return only(positions, positions >= np.fmax.accumulate(positions))
 
 
 class _Wave:

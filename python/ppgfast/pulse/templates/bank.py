@@ -265,7 +265,9 @@ def _as_shapes(shapes: ArrayLike) -> FloatArray:
         )
     if rows.shape[1] != LENGTH:
         rows = np.vstack([resample_segments(row, [0], [row.size - 1], LENGTH) for row in rows])
-    usable = np.isfinite(rows).all(axis=1) & (rows != rows[:, :1]).any(axis=1)
+    with np.errstate(over="ignore", invalid="ignore"):
+        heights = np.ptp(rows, axis=1)
+    usable = np.isfinite(heights) & (heights > 0)
     if not usable.all():
         raise ArgumentError(
             f"shapes[{usable.argmin()}] is constant or has a gap. Pass a whole pulse in each row."
