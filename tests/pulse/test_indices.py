@@ -144,7 +144,7 @@ def test_the_bounds_of_a_range_are_within_it():
 @pytest.mark.parametrize(("age_years", "place"), [(25, "below"), (45, "within"), (65, "above")])
 def test_the_duration_is_placed_by_age(age_years, place):
     x = pf.simulate(10, FS, rhythm="fixed").recording.ppg
-    assert set(pf.pulse_indices(x, FS, age_years=age_years).duration_range) == {place}
+    assert set(pf.pulse_indices(x, FS, age_years=age_years).query("good").duration_range) == {place}
 
 
 def test_an_age_without_a_row_says_so(x):
