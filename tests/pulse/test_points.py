@@ -144,6 +144,17 @@ def test_damage_stays_local(x, damage):
         assert after[(beats.onset_s < 30) & (beats.end_s > 30)].isna().all(axis=None)
 
 
+def test_beats_before_a_gap_do_not_depend_on_those_after_it():
+    signal = pf.simulate(90, FS, profile="exercise", gaps=[(25, 70)]).recording.ppg
+    beats = pf.find_beats(signal, FS)
+    early = beats[beats.end_s < 26]
+    assert_frame_equal(
+        pf.pulse_indices(signal[: 30 * FS], FS, pf.pulse_points(signal[: 30 * FS], FS, early)),
+        pf.pulse_indices(signal, FS, pf.pulse_points(signal, FS, beats))[: len(early)],
+        rtol=1e-9,
+    )
+
+
 @pytest.mark.parametrize("fs", [30, 500])
 def test_the_length_of_a_stretch_changes_nothing(monkeypatch, fs):
     signal = pf.simulate(60, fs, rhythm="irregular", rate_bpm=95, gaps=[(20, 23)]).recording.ppg

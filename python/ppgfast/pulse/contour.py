@@ -125,13 +125,26 @@ def _smooth(
     height = lowpass(_CUTOFF_HZ)
     wide = cache(lambda: lowpass(2 * _CUTOFF_HZ))
     contour = Contour(height, wide, start / fs, fs * phases / step, (start + missing) / fs, 1 / fs)
-    opening = np.interp(end_s - onset_s, (_FAST_BEAT_S, _SLOW_BEAT_S), (1, 0))
+    knots_s, opening = _opening(onset_s, end_s)
     if opening.any():
-        middles = contour.position((onset_s + end_s) / 2)
-        detail = np.interp(np.arange(float(height.size)), middles, opening)
+        detail = np.interp(np.arange(float(height.size)), contour.position(knots_s), opening)
         detail *= wide() - height
         height += detail
     return contour
+
+
+def _opening(onset_s: FloatArray, end_s: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """Times, and how far the band is open at each: it glides from one beat's middle to the next.
+
+    Beside a break it is held, so that no beat depends on those beyond a gap.
+    """
+    middles_s = (onset_s + end_s) / 2
+    opening = np.interp(end_s - onset_s, (_FAST_BEAT_S, _SLOW_BEAT_S), (1, 0))
+    last = np.flatnonzero(onset_s[1:] - end_s[:-1] > _MARGIN_S)
+    held_s = np.column_stack([end_s[last] + _MARGIN_S / 2, onset_s[last + 1] - _MARGIN_S / 2])
+    held = np.column_stack([opening[last], opening[last + 1]])
+    places = np.repeat(last + 1, 2)
+    return np.insert(middles_s, places, held_s.ravel()), np.insert(opening, places, held.ravel())
 
 
 def _upsampled(samples: FloatArray, phases: int) -> FloatArray:

@@ -37,7 +37,7 @@ _EJECTION_EXPONENT = 2 / 3
 _LATEST_E = 0.72  # of the duration
 _DICROTIC_RISE_S = 0.22  # the longest time from the e wave to the inflection, in that beat
 # The fall must ease at the notch and then steepen again by this share of the steepest upslope.
-_LEAST_EASING = 0.005
+_LEAST_EASING = 0.003
 # Without a minimum, the notch is where the curvature has dropped to this share of the e wave.
 _NOTCH_CURVATURE = 0.7
 
