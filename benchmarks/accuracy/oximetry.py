@@ -38,7 +38,7 @@ def simulated_errors(options, tremor):
 
 
 def simulated_table():
-    yield "| simulated light | mean error | largest | without a ratio | peak to peak, mean | target |"
+    yield "| simulated light | mean error | largest | no ratio | peak to peak, mean | target |"
     yield "|---|---|---|---|---|---|"
     for name, (options, tremor, target) in CASES.items():
         ours, simple = simulated_errors(options, tremor)
@@ -49,7 +49,7 @@ def simulated_table():
 
 
 def camera_readings(path, colour):
-    """The ratio of red to `colour` and the oximeter's reading, and the share of windows with both."""
+    """The ratio of red to `colour`, the oximeter's reading, and the share of windows with both."""
     record = np.load(path)
     with warnings.catch_warnings():  # the default curve is not meant for visible light
         warnings.simplefilter("ignore", pf.PpgfastWarning)

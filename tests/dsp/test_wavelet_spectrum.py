@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 import pywt
 from numpy.testing import assert_allclose, assert_array_equal
@@ -38,9 +39,9 @@ def test_blocks_steps_and_gaps_across_scales(pulse, monkeypatch, scales, hop):
     monkeypatch.setattr(across_scales, "_BLOCK_CELLS", 1000)
     pulse[2000] = np.nan
     full = np.ma.masked_invalid(np.abs(np.fft.fft(matlab(pulse, scales, "conv"), axis=0)))
-    expected = np.ma.array([full[:, i : i + hop].mean(axis=1) for i in range(0, 4096, hop)])
+    expected = pd.DataFrame(full.filled(np.nan).T).groupby(np.arange(4096) // hop).mean()
     spectrum = pf.wavelet_spectrum(pulse, 100, scales=scales, along="scales", step_s=hop / 100)
-    assert_allclose(spectrum.history, expected.filled(np.nan), atol=1e-10)
+    assert_allclose(spectrum.history, expected, atol=1e-10)
     assert_allclose(spectrum.curve, full.mean(axis=1), rtol=1e-10)
 
 
@@ -155,6 +156,16 @@ def test_the_distance_without_normalisation_shows_the_gain(pulse):
     ours, louder = (pf.wavelet_spectrum(gain * pulse, 125, preset="thesis") for gain in (1, 3))
     assert ours.compare(louder, normalize=False).distance == pytest.approx(0.5)
     assert ours.compare(louder).distance == pytest.approx(0, abs=1e-12)
+
+
+@pytest.mark.parametrize("step_s", [None, 1])
+def test_the_steps_that_a_level_makes_at_the_ends_stay_out_of_a_comparison(step_s):
+    x = beating(125, 60)
+    ours = pf.wavelet_spectrum(x, 125, preset="thesis")
+    counts = pf.wavelet_spectrum(20_000 + 50 * x[:3750], 125, preset="thesis", step_s=step_s)
+    assert (counts.curve > 1.5 * counts.inner_curve).any()
+    assert counts.history[counts.inner_steps].max() <= 50.01 * ours.surface.max()
+    assert ours.compare(counts).distance < 0.01
 
 
 def test_scales_compare_across_rates_only_in_proportion():

@@ -31,11 +31,11 @@ def test_perfusion_is_the_height_of_the_pulse_over_its_level(fs, rate_bpm):
     assert not table.calibrated.any()
 
 
-def test_an_irregular_pulse_keeps_its_height():
-    intervals_s = np.random.default_rng(0).uniform(0.5, 1.2, 60)
+def test_an_uneven_pulse_keeps_its_height():
+    intervals_s = np.random.default_rng(0).uniform(0.7, 0.9, 60)
     wave = two_waves(np.interp(TIME_S, np.cumsum(intervals_s) - intervals_s[0], np.arange(60)))
     table = pf.oximetry(**light(wave, 0.6), fs=100)
-    assert table.perfusion_pct.median() == pytest.approx(2 * np.ptp(wave), rel=0.15)
+    assert_allclose(table.perfusion_pct, 2 * np.ptp(wave), rtol=0.07)
 
 
 def test_the_first_harmonic_counts_even_if_the_second_is_stronger():

@@ -16,11 +16,12 @@ def test_the_surface_has_the_spectrums_values_and_labels(pulse):
 
 def test_a_long_surface_is_thinned_around_its_gaps(pulse):
     pulse[2000] = np.nan
-    spectrum = pf.wavelet_spectrum(pulse[:3600], 125, preset="thesis")
+    spectrum = pf.wavelet_spectrum(pulse[:3804], 125, preset="thesis")
     z = view.surface_figure(spectrum).data[0].z
+    inner = spectrum.surface[:, spectrum.inner_steps]
     assert z.shape == (50, view.SURFACE_POINTS)
-    assert_allclose(z[:, 0], spectrum.surface[:, :12].mean(axis=1), rtol=1e-6)
-    assert 0 < np.isnan(z[0]).mean() < 802 / 3600
+    assert_allclose(z[:, 0], inner[:, :10].mean(axis=1), rtol=1e-6)
+    assert 0 < np.isnan(z[0]).mean() < 802 / 3000
 
 
 @pytest.mark.parametrize(("repeats", "label"), [(1, "Time (s)"), (30, "Time (min)")])

@@ -14,6 +14,9 @@ from ppgfast.errors import ArgumentError, PpgfastError
 if TYPE_CHECKING:
     from ppgfast.io.recording import Recording
 
+# Across scales, a row for each sample would make a table far larger than the recording.
+HISTORY_ROWS = 4096
+
 
 def command(
     file: options.File,
@@ -63,19 +66,22 @@ def command(
     from ppgfast.view.spectrum import spectrum_page
     from ppgfast.workflows import spectrum as workflow
 
-    settings = {"along": along, "step_s": step, **_wavelets(band, max_scale, preset)}
+    settings = {"along": along, **_wavelets(band, max_scale, preset)}
     out = out or Path(f"{file.stem}-spectrum")
     with progress_bar("Reading") as progress:
         recording = open_recording(file, fs=fs, channel=channel, progress=progress)
     other = None
     if reference is not None:
         other = _open_reference(reference, reference_fs, reference_channel, fs)
+    if step is None and (preset or along == "scales"):
+        first, last = workflow.sample_range(recording, start, end)
+        step = (last - first) / recording.fs / HISTORY_ROWS
     inputs = [*recording.files, *(other.files if other else ())]
 
     with atomic_folder(out, inputs=inputs, overwrite=overwrite) as folder:
         with progress_bar("Spectrum") as progress:
             spectrum = workflow.recording_spectrum(
-                recording, start_s=start, end_s=end, progress=progress, **settings
+                recording, start_s=start, end_s=end, step_s=step, progress=progress, **settings
             )
         source = workflow.describe(recording, start, end)
         comparison = None

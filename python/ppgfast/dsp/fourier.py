@@ -77,13 +77,13 @@ class Segments:
         self,
         read: Reader,
         points: int,
-        bins: slice = slice(None),
+        bins: int | None = None,
         progress: Callable[[float], None] | None = None,
     ) -> Iterator[tuple[IndexArray, FloatArray]]:
         """Batches of the segments without a gap: their numbers, and a spectrum for each.
 
         A segment loses its level, is tapered and is padded to `points`. A sinusoid's peak is its
-        amplitude.
+        amplitude. Only the first `bins` are kept.
         """
         taper = hann(self.size)
         per_read = max(1, _READ_SAMPLES // self.size)
@@ -99,7 +99,7 @@ class Segments:
                 batch -= batch[:, :1].copy()  # so that a flat segment gives exactly zero
                 batch -= (batch @ taper)[:, None]
                 batch *= 2 * taper
-                yield first + offset + whole, np.abs(np.fft.rfft(batch, points)[:, bins])
+                yield first + offset + whole, np.abs(np.fft.rfft(batch, points)[:, :bins])
             if progress:
                 progress((last + 1) / self.count)
 

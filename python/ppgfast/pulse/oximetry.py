@@ -37,7 +37,9 @@ SUSPECT_BELOW_PCT = 80.0
 PLAUSIBLE_PCT = (50.0, 105.0)
 # Enough of the mean pulse to give its height to a few percent.
 PERFUSION_HARMONICS = 4
-# Of an irregular pulse's samples: near the trough and the peak of a middling beat.
+# A mean pulse that explains less of the variance than this is flattened by uneven intervals.
+EVEN_SHARE = 0.9
+# The height is then that between these percentiles of the samples.
 SWING_PERCENTILES = (1, 99)
 
 _PHASES = 64  # at which the mean pulse is searched for its extremes
@@ -140,13 +142,13 @@ def oximetry_by_window(
         varying[1, rows] = folds.usable
         agreement = _agreement(band_pass(red_centred, red.fs), folds.filtered)
         vouched = (agreement >= CLIP_AGREEMENT) & (windows.window_s < CLIP_S)
-        period_s, irregular = _periods(folds, interval_s[rows], vouched)
+        period_s = _periods(folds, interval_s[rows], vouched)
         lit[0, rows], red_pulse = _relative_pulse(red, red_frames, period_s)
         lit[1, rows], ir_pulse = _relative_pulse(ir, ir_frames, period_s)
         found = (agreement >= LEAST_AGREEMENT) & (red_pulse[:, 0] != 0) & (ir_pulse[:, 0] != 0)
         ratio[rows] = np.abs(red_pulse[:, 0]) / np.where(found, np.abs(ir_pulse[:, 0]), np.nan)
         height = np.where(ir_pulse[:, 0] != 0, _height(ir_pulse), np.nan)
-        uneven = irregular & np.isfinite(height)
+        uneven = np.isfinite(height) & (folds.explained_at(period_s) < EVEN_SHARE)
         height[uneven] = _swing(ir_frames[uneven], ir.fs)
         perfusion_pct[rows] = 100 * height
     for name, channel_varies, channel_lit in zip(("red", "ir"), varying, lit, strict=True):
@@ -168,19 +170,16 @@ def oximetry_by_window(
     )
 
 
-def _periods(
-    folds: Folds, interval_s: FloatArray, vouched: BoolArray
-) -> tuple[FloatArray, BoolArray]:
-    """The period of each window's first harmonic, and whether it fails to repeat at that period.
+def _periods(folds: Folds, interval_s: FloatArray, vouched: BoolArray) -> FloatArray:
+    """The period of each window's first harmonic.
 
-    Such a window falls back on its mean interval between beats, or if it is `vouched` for, on its
-    strongest frequency.
+    One that does not repeat falls back on its mean interval between beats, or if it is `vouched`
+    for, on its strongest frequency.
     """
     period_s = folds.pulse_period()
     strongest_hz = folds.freqs[1 + folds.power[:, 1:].argmax(axis=1)]
     guess_s = np.where(vouched & np.isnan(interval_s), 1 / strongest_hz, interval_s)
-    irregular = np.isnan(period_s)
-    return np.where(irregular, folds.strongest_period_near(guess_s), period_s), irregular
+    return np.where(np.isnan(period_s), folds.strongest_period_near(guess_s), period_s)
 
 
 def _relative_pulse(
@@ -210,7 +209,7 @@ def _height(amplitudes: ComplexArray) -> FloatArray:
 
 
 def _swing(frames: FloatArray, fs: float) -> FloatArray:
-    """The height of an irregular pulse over its level: its harmonics are too smeared to tell."""
+    """The height of an uneven pulse over its level: its harmonics are too smeared to tell."""
     light = bridge_gaps(frames)
     relative = band_pass(light / light.mean(axis=1, keepdims=True) - 1, fs)
     low, high = np.percentile(relative, SWING_PERCENTILES, axis=1).reshape(2, -1)

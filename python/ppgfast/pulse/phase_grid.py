@@ -29,7 +29,7 @@ class Cycles:
 
     @classmethod
     def of(cls, signal: FloatArray, fs: float, beats: pd.DataFrame | ArrayLike | None) -> "Cycles":
-        """The cycles that a caller's `beats` names: a table, boundary times, or None to find them."""
+        """The cycles of a caller's `beats`: a table, boundary times, or None to find them."""
         if beats is None:
             beats = find_beats(signal, fs)
         if isinstance(beats, pd.DataFrame):

@@ -49,7 +49,8 @@ th, td {{ padding: 0.3em 1.2em; text-align: right; border-bottom: 1px solid #ddd
 def surface_figure(spectrum: WaveletSpectrum) -> go.Figure:
     """The 3-D spectrum, which can be rotated."""
     rows, columns = spectrum.rows, spectrum.columns
-    x, z = _thinned(columns.values, spectrum.surface.T, SURFACE_POINTS)
+    shown = _shown_steps(spectrum)
+    x, z = _thinned(columns.values[shown], spectrum.surface.T[shown], SURFACE_POINTS)
     order = np.argsort(rows.values)
     y, z = _thinned(rows.values[order], z.T[order], SURFACE_POINTS)
     label = columns.label
@@ -64,7 +65,10 @@ def surface_figure(spectrum: WaveletSpectrum) -> go.Figure:
         hovertemplate=_hover(label, rows.label),
     )
     title = f"Spectrum of the Morlet coefficients {_TITLES[spectrum.along]}"
-    return theme.styled(go.Figure(surface), title, height=560).update_layout(
+    figure = theme.styled(go.Figure(surface), title, height=560)
+    if spectrum.along == "time" and spectrum.scales is None:
+        figure.update_scenes(xaxis=_octave_axis(x), yaxis=_octave_axis(y))
+    return figure.update_layout(
         margin={"l": 0, "r": 0, "b": 0},
         scene={
             "xaxis_title": label,
@@ -81,6 +85,10 @@ def curve_figure(spectrum: WaveletSpectrum) -> go.Figure:
     axis = spectrum.curve_axis
     figure = theme.new_figure("Averaged spectrum", x=axis.label, y=_MAGNITUDE)
     figure.add_scatter(x=axis.values, y=spectrum.curve, mode="lines", name="Recording")
+    if not np.array_equal(spectrum.curve, spectrum.inner_curve, equal_nan=True):
+        figure.add_scatter(
+            x=axis.values, y=spectrum.inner_curve, mode="lines", name="Without its ends"
+        )
     return figure.update_yaxes(rangemode="tozero")
 
 
@@ -93,7 +101,7 @@ def comparison_figure(
     figure = theme.new_figure(
         f"Averaged spectra, distance {distance}",
         x=axis.label,
-        y="Magnitude over pulse amplitude" if comparison.normalized else _MAGNITUDE,
+        y="Normalised magnitude" if comparison.normalized else _MAGNITUDE,
     )
     for values, label, line in (
         (comparison.reference, reference_name, {"color": theme.VERMILION, "dash": "dash"}),
@@ -108,7 +116,8 @@ def comparison_figure(
 def history_figure(spectrum: WaveletSpectrum) -> go.Figure:
     """The curve over time, as an image."""
     axis = spectrum.curve_axis
-    time_s, z = _thinned(spectrum.history_s, spectrum.history, IMAGE_POINTS)
+    shown = _shown_steps(spectrum)
+    time_s, z = _thinned(spectrum.history_s[shown], spectrum.history[shown], IMAGE_POINTS)
     y, z = _thinned(axis.values, z.T, SURFACE_POINTS)
     x, label = _clock(time_s)
     known = z[np.isfinite(z)]
@@ -145,6 +154,18 @@ def spectrum_page(
         for figure in (curve, surface_figure(spectrum), history_figure(spectrum))
     )
     return _PAGE.format(name=html.escape(name), body=first + bands + second + third)
+
+
+def _shown_steps(spectrum: WaveletSpectrum) -> slice:
+    """Without the ends, whose steps would dwarf all else, unless little would be left."""
+    return (
+        spectrum.inner_steps if spectrum.history_s[spectrum.inner_steps].size > 1 else slice(None)
+    )
+
+
+def _octave_axis(values: FloatArray) -> dict[str, object]:
+    octaves = np.arange(np.ceil(np.log2(values[values > 0].min())), np.log2(values.max()) + 1e-9)
+    return {"type": "log", "tickvals": 2**octaves} if octaves.size > 1 else {}
 
 
 def _hover(x: str, y: str) -> str:

@@ -117,5 +117,5 @@ def spectrum_in_blocks(
         segment_s = max(SEGMENT_S, SEGMENT_CYCLES / float(wavelets.freqs.min()))
     segments = Segments.checked(length, rate, segment_s)
     if along == "scales" or preset is not None:
-        return spectrum_across_scales(read, length, wavelets, step_s, progress)
+        return spectrum_across_scales(read, segments, wavelets, step_s, progress)
     return spectrum_along_time(read, segments, wavelets, step_s, progress)

@@ -11,7 +11,7 @@ import numpy as np
 from ppgfast._engine.arrays import FloatArray
 from ppgfast.dsp.fourier import Reader, Segments
 from ppgfast.dsp.memory import require_memory
-from ppgfast.dsp.wavelet_spectrum.amplitude import pulse_amplitude
+from ppgfast.dsp.wavelet_spectrum.amplitude import AmplitudeMeter
 from ppgfast.dsp.wavelet_spectrum.result import Axis, WaveletSpectrum
 from ppgfast.dsp.wavelet_spectrum.wavelets import MatlabMorlets, Wavelets
 
@@ -49,14 +49,18 @@ def spectrum_along_time(
     shape = firsts.size, response.shape[1]
     require_memory(shape[0] * shape[1] * _BYTES_PER_CELL, "The history", "Pass a larger step_s.")
     sums, used = np.zeros(shape), np.zeros(firsts.size)
-    for numbers, amplitudes in segments.amplitudes(read, points, bins, progress):
+    meter = AmplitudeMeter(segments, points)
+    needed = max(bins.stop, meter.bins.stop)
+    for numbers, amplitudes in segments.amplitudes(read, points, needed, progress):
+        meter.add(amplitudes)
         steps, starts, counts = np.unique(numbers // per_step, True, return_counts=True)
-        sums[steps] += np.add.reduceat(amplitudes, starts)
+        sums[steps] += np.add.reduceat(amplitudes[:, bins], starts)
         used[steps] += counts
 
     dtype = read(0, 1).dtype
     surface: FloatArray = response * (sums.sum(axis=0) / (used.sum() or np.nan))
     history = response.mean(axis=0) * sums / np.where(used, used, np.nan)[:, None]
+    curve = surface.mean(axis=0).astype(dtype)
     lasts = np.minimum(firsts + per_step, segments.count) - 1
     return WaveletSpectrum(
         along="time",
@@ -67,10 +71,12 @@ def spectrum_along_time(
             else Axis(wavelets.freqs, "wavelet_hz", "Wavelet frequency (Hz)")
         ),
         columns=Axis(np.fft.rfftfreq(points, 1 / fs)[bins], "frequency_hz", "Frequency (Hz)"),
-        curve=surface.mean(axis=0).astype(dtype),
+        curve=curve,
         history=history.astype(dtype, copy=False),
         history_s=((firsts + lasts) * segments.hop + segments.size) / (2 * fs),
-        amplitude=pulse_amplitude(read, segments.length, fs),
+        amplitude=meter.amplitude,
+        inner_curve=curve,
+        inner_steps=slice(None),
         _wavelets=wavelets,
         _bandwidth_hz=segments.bandwidth_hz,
     )

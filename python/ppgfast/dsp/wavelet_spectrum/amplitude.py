@@ -1,21 +1,38 @@
 """The size of the pulse in a signal, by which spectra from different sensors are put level."""
 
+import math
+
 import numpy as np
 
+from ppgfast._engine.arrays import FloatArray
 from ppgfast.dsp.fourier import Reader, Segments
 from ppgfast.dsp.wavelet_spectrum.wavelets import PULSE_BAND_HZ
 
-# Long enough to part the pulse band from breathing.
-SEGMENT_S = 8.0
+
+class AmplitudeMeter:
+    """The root mean square in the pulse band, averaged over the spectra of some segments."""
+
+    def __init__(self, segments: Segments, points: int) -> None:
+        spacing_hz = segments.fs / points
+        low, high = (round(edge_hz / spacing_hz) for edge_hz in PULSE_BAND_HZ)
+        self.bins = slice(low, high + 1)
+        self._scale = math.sqrt(spacing_hz / (2 * segments.bandwidth_hz))
+        self._total, self._count = 0.0, 0
+
+    def add(self, amplitudes: FloatArray) -> None:
+        """Take in spectra that run from 0 Hz to at least the end of `bins`, a row each."""
+        self._total += np.linalg.norm(amplitudes[:, self.bins], axis=1).sum()
+        self._count += len(amplitudes)
+
+    @property
+    def amplitude(self) -> float:
+        """The mean so far, or NaN."""
+        return float(self._scale * self._total / self._count) if self._count else math.nan
 
 
-def pulse_amplitude(read: Reader, length: int, fs: float) -> float:
-    """The root mean square in the pulse band, averaged over the segments without a gap."""
-    segments = Segments(length, fs, min(length, max(4, round(SEGMENT_S * fs))))
-    low, high = np.searchsorted(np.fft.rfftfreq(segments.size, 1 / fs), PULSE_BAND_HZ)
-    total, used = 0.0, 0
-    for numbers, amplitudes in segments.amplitudes(read, segments.size, slice(low, high + 1)):
-        total += np.linalg.norm(amplitudes, axis=1).sum()
-        used += numbers.size
-    bins_per_bandwidth = segments.bandwidth_hz * segments.size / fs
-    return float(total / used / np.sqrt(2 * bins_per_bandwidth)) if used else np.nan
+def pulse_amplitude(read: Reader, segments: Segments) -> float:
+    """The amplitude of a signal whose spectra are not otherwise needed."""
+    meter = AmplitudeMeter(segments, segments.size)
+    for _, amplitudes in segments.amplitudes(read, segments.size, meter.bins.stop):
+        meter.add(amplitudes)
+    return meter.amplitude

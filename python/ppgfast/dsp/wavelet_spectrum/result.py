@@ -84,6 +84,11 @@ class WaveletSpectrum:
         The curve in successive steps of time, centred on `history_s`. NaN in gaps.
     amplitude : float
         The root mean square of the signal in the pulse band, by which `compare` normalises.
+    inner_curve : ndarray
+        `curve` without the ends of the signal, where a transform across `scales` takes its level
+        for a step. This is what `compare` uses. In all other spectra it equals `curve`.
+    inner_steps : slice
+        The steps of `history` that those ends do not reach.
     """
 
     along: str
@@ -94,6 +99,8 @@ class WaveletSpectrum:
     history: FloatArray
     history_s: FloatArray
     amplitude: float
+    inner_curve: FloatArray
+    inner_steps: slice
     _wavelets: Wavelets = field(repr=False)
     _bandwidth_hz: float = field(repr=False)
 
@@ -148,8 +155,8 @@ class WaveletSpectrum:
                 f"{axis.values[0]:g} to {axis.values[-1]:g} Hz. Take both with the same freqs."
             )
         axis = axis._replace(values=axis.values[shared])
-        curve = self.curve[shared].astype(np.float64)
-        reference = np.interp(axis.values, theirs, other.curve)
+        curve = self.inner_curve[shared].astype(np.float64)
+        reference = np.interp(axis.values, theirs, other.inner_curve)
         reference *= self._wavelets.gain / other._wavelets.gain
         if self.along == "time":  # shorter segments spread the same power over wider peaks
             reference *= math.sqrt(self._bandwidth_hz / other._bandwidth_hz)
