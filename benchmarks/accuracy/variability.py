@@ -7,6 +7,7 @@ from pathlib import Path
 import neurokit2 as nk
 import numpy as np
 import pandas as pd
+from neurokit2.hrv.hrv_nonlinear import _hrv_nonlinear_poincare as poincare
 
 import ppgfast as pf
 from ppgfast.pulse.r_peaks import find_r_peaks
@@ -41,7 +42,8 @@ def neurokit(peaks, fs):
         parts = [
             nk.hrv_time(peaks, fs),
             nk.hrv_frequency(peaks, fs, normalize=False),
-            nk.hrv_nonlinear(peaks, fs),
+            # hrv_nonlinear would add minutes of entropies to this part of its own.
+            pd.DataFrame([poincare(np.diff(peaks) * 1000 / fs, out={})]).add_prefix("HRV_"),
         ]
     row = pd.concat(parts, axis=1).iloc[0]
     return {ours: row[f"HRV_{theirs}"] for ours, theirs in NEUROKIT_NAMES.items()}

@@ -4,6 +4,8 @@ import statistics
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.interpolate import CubicSpline
+from scipy.signal import welch
 
 import ppgfast as pf
 
@@ -68,6 +70,17 @@ def test_each_band_holds_the_power_of_its_sine(rejected_share, tolerance):
     got = pf.variability(table(peaks, rejected))
     powers = [got["vlf_ms2"], got["lf_ms2"], got["hf_ms2"]]
     assert powers == pytest.approx([60**2 / 2, 30**2 / 2, 20**2 / 2], rel=tolerance)
+
+
+def test_band_powers_are_those_of_scipys_spline_and_welch():
+    times = np.cumsum(np.random.default_rng(0).uniform(0.5, 1.1, 1600))
+    times = times[times < times[1] + 1200]
+    even = CubicSpline(times[1:], 1000 * np.diff(times))(np.linspace(times[1], times[-1], 4800))
+    freqs, density = welch(even, 4, nperseg=1200, nfft=4800)
+    got = pf.variability(times)
+    for name, low, high in (("vlf", 0.0033, 0.04), ("lf", 0.04, 0.15), ("hf", 0.15, 0.4)):
+        expected = density[(freqs >= low) & (freqs < high)].sum() * freqs[1]
+        assert got[f"{name}_ms2"] == pytest.approx(expected, rel=0.02)  # it detrends otherwise
 
 
 def test_a_band_that_the_recording_is_too_short_for_is_nan():

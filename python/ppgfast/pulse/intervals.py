@@ -6,10 +6,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ppgfast.dsp.arguments import as_series
 from ppgfast.errors import ArgumentError
-
-# Two rows are neighbours if one starts where the other ends, give or take this. It is half the
-# shortest pulse, so a row that was dropped from the table always shows.
-_JOIN_S = 0.125
+from ppgfast.pulse.beats.table import adjacent
 
 
 def as_times(times: ArrayLike, name: str) -> NDArray[np.float64]:
@@ -48,6 +45,5 @@ def good_intervals(
         good = beats["good"].to_numpy(bool, na_value=False)
         intervals[1:][~(good[1:] & good[:-1])] = np.nan
     if "onset_s" in beats and "end_s" in beats:
-        between = beats["onset_s"].to_numpy(float)[1:] - beats["end_s"].to_numpy(float)[:-1]
-        intervals[1:][between > _JOIN_S] = np.nan
+        intervals[1:][~adjacent(beats)] = np.nan
     return peaks, intervals

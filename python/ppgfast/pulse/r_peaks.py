@@ -75,7 +75,8 @@ def find_r_peaks(
 
 
 def _decimated(ecg: Floats, factor: int) -> Floats:
-    return ecg[: ecg.size // factor * factor].reshape(-1, factor) @ np.full(factor, 1 / factor)
+    groups = ecg[: ecg.size // factor * factor].reshape(-1, factor)
+    return np.asarray(np.einsum("ij,j", groups, np.full(factor, 1 / factor)))
 
 
 def _gaussian(width: float) -> tuple[NDArray[np.int64], Floats]:

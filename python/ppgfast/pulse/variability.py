@@ -31,6 +31,10 @@ _HISTOGRAM_BIN_MS = 1000 / 128
 
 # The even grid that intervals are put on: ten samples to the fastest cycle of interest.
 _GRID_HZ = 4.0
+# Four times a segment: the bins are fine enough for a band to end where it says.
+_FFT_SIZE = 4800
+# Segments transformed at a time, which bounds memory.
+_BATCH = 32
 # A longer hole ends a stretch. Shorter ones are bridged by a straight line.
 _LONGEST_BRIDGE_S = 30.0
 # A segment counts only if good intervals cover this share of it.
@@ -162,22 +166,20 @@ def _poincare(earlier: Floats, later: Floats) -> dict[str, float]:
 
 def _band_powers(times: Floats, intervals: Floats) -> dict[str, float]:
     """Welch's method, in which each segment weighs as much as it holds of the band."""
-    energy, weight = dict.fromkeys(_BANDS, 0.0), dict.fromkeys(_BANDS, 0.0)
+    freqs = np.fft.rfftfreq(_FFT_SIZE, 1 / _GRID_HZ)
+    low_hz, high_hz, least_s = np.array(list(_BANDS.values())).T[..., None]
+    bins = 2 / _FFT_SIZE * ((freqs >= low_hz) & (freqs < high_hz))
+    energy, weight = np.zeros((2, len(_BANDS)))
     for values, holes_s in _segments(times, intervals):
-        taper = np.hanning(values.size)
-        padded = 4 * round(_SEGMENT_S * _GRID_HZ)  # fine bins, so that a band ends where it says
-        centred = values - np.average(values, weights=taper)
-        spectrum = 2 * np.abs(np.fft.rfft(centred * taper, padded)) ** 2 / padded
-        freqs = np.fft.rfftfreq(padded, 1 / _GRID_HZ)
-        for name, band in _BANDS.items():
-            if values.size >= band.least_s * _GRID_HZ:
-                energy[name] += float(
-                    spectrum[(freqs >= band.low_hz) & (freqs < band.high_hz)].sum()
-                )
-                # A straight bridge follows a wave only for about half a cycle.
-                followed = holes_s < 1 / (band.low_hz + band.high_hz)
-                weight[name] += float(np.sum(taper[followed] ** 2))
-    powers = {name: _ratio(energy[name], weight[name]) for name in _BANDS}
+        taper = np.hanning(values.shape[1])
+        centred = values - (values @ taper / taper.sum())[:, None]
+        spectrum = np.sum(np.abs(np.fft.rfft(centred * taper, _FFT_SIZE)) ** 2, axis=0)
+        # A straight bridge follows a wave only for about half a cycle.
+        followed = holes_s[:, None] < 1 / (low_hz + high_hz)
+        resolved = taper.size >= least_s[:, 0] * _GRID_HZ
+        energy += resolved * (bins @ spectrum)
+        weight += resolved * (followed.sum(axis=0) @ taper**2)
+    powers = dict(zip(_BANDS, map(_ratio, energy.tolist(), weight.tolist()), strict=True))
     low, high = powers["lf_ms2"], powers["hf_ms2"]
     return {
         **powers,
@@ -189,7 +191,7 @@ def _band_powers(times: Floats, intervals: Floats) -> dict[str, float]:
 
 
 def _segments(times: Floats, intervals: Floats) -> Iterator[tuple[Floats, Floats]]:
-    """Half-overlapping pieces of the evenly sampled intervals, as `_on_grid` gives them."""
+    """Batches of half-overlapping pieces of what `_on_grid` gives, with a row for each."""
     cuts = np.flatnonzero(np.diff(times) > _LONGEST_BRIDGE_S) + 1
     shortest_s = min(band.least_s for band in _BANDS.values())
     for at, stretch in zip(np.split(times, cuts), np.split(intervals, cuts), strict=True):
@@ -198,10 +200,11 @@ def _segments(times: Floats, intervals: Floats) -> Iterator[tuple[Floats, Floats
         values, holes_s = _on_grid(at, stretch)
         size = min(values.size, round(_SEGMENT_S * _GRID_HZ))
         count = math.ceil(2 * (values.size - size) / size) + 1
-        for start in np.linspace(0, values.size - size, count).astype(int):
-            piece = slice(start, start + size)
-            if np.mean(holes_s[piece] == 0) >= _LEAST_COVER:
-                yield values[piece], holes_s[piece]
+        starts = np.linspace(0, values.size - size, count).astype(int)
+        for first in range(0, count, _BATCH):
+            pieces = starts[first : first + _BATCH, None] + np.arange(size)
+            pieces = pieces[np.mean(holes_s[pieces] == 0, axis=1) >= _LEAST_COVER]
+            yield values[pieces], holes_s[pieces]
 
 
 def _on_grid(times: Floats, intervals: Floats) -> tuple[Floats, Floats]:
