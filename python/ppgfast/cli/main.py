@@ -11,6 +11,7 @@ import typer
 from typer.core import TyperGroup
 from typer.main import get_command
 
+from ppgfast.cli.progress import printable
 from ppgfast.errors import PpgfastError
 
 # Each is a module of this package with a function `command`, or a Typer `app` of subcommands.
@@ -74,9 +75,7 @@ def _stop(message: str, status: int) -> NoReturn:
 
 
 def _tell(message: str) -> None:
-    """Print one line. It may quote a file, whose control characters must not reach a terminal."""
-    line = "".join(char if char.isprintable() else " " for char in message)
-    sys.stderr.write(f"{line}\n")
+    sys.stderr.write(f"{printable(message)}\n")
 
 
 def _show_version(wanted: bool) -> None:

@@ -1,4 +1,4 @@
-"""The progress bar, which shows on a terminal only."""
+"""What commands show while they work: the progress bar, and lines that are safe to print."""
 
 import sys
 from collections.abc import Callable, Iterator
@@ -20,3 +20,8 @@ def progress_bar(label: str) -> Iterator[Callable[[float], None]]:
     with Progress(console=console, transient=True, redirect_stdout=False) as bar:
         task = bar.add_task(escape(label), total=None)
         yield lambda fraction: bar.update(task, completed=fraction, total=1)
+
+
+def printable(text: str) -> str:
+    """`text` as one line. It may quote a file, whose control characters must not reach a screen."""
+    return "".join(char if char.isprintable() else " " for char in text)

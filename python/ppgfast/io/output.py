@@ -37,7 +37,7 @@ def atomic_file(
     An existing file is replaced only with `overwrite`, and never if it is one of `inputs`.
     """
     target = _resolved(path)
-    with _write_errors(path):
+    with write_errors(path):
         _refuse_inputs([target], inputs)
         if target.exists() and not target.is_file():
             raise FileError(f"{path} is a folder or a device. Name a file to write.")
@@ -59,10 +59,10 @@ def atomic_folder(
     An earlier result in `path` is replaced only with `overwrite`. Every other file there is kept.
     """
     target = _resolved(path)
-    with _write_errors(path):
+    with write_errors(path):
         if target.exists() and not target.is_dir():
             raise FileError(f"{path} is a file. Name a folder for the results.")
-        earlier = _earlier_result(target)
+        earlier = result_files(target)
         if earlier and not overwrite:
             raise FileError(
                 f"{path} holds an earlier result. "
@@ -90,7 +90,8 @@ def _resolved(path: StrPath) -> Path:
 
 
 @contextmanager
-def _write_errors(path: StrPath) -> Iterator[None]:
+def write_errors(path: StrPath) -> Iterator[None]:
+    """Turn the system's errors within the block into one that names `path` and the cause."""
     try:
         yield
     except PpgfastError:
@@ -98,8 +99,7 @@ def _write_errors(path: StrPath) -> Iterator[None]:
     except OSError as error:
         cause = os.strerror(error.errno) if error.errno else str(error)
         raise FileError(
-            f"{path} cannot be written: {cause}. "
-            "Nothing was saved. Mend that, or write somewhere else."
+            f"{path} cannot be written: {cause}. Mend that, or write somewhere else."
         ) from error
 
 
@@ -112,7 +112,8 @@ def _refuse_inputs(doomed: Iterable[Path], inputs: Iterable[StrPath]) -> None:
             )
 
 
-def _earlier_result(folder: Path) -> list[Path]:
+def result_files(folder: Path) -> list[Path]:
+    """The files in `folder` that `atomic_folder` wrote."""
     manifest = folder / MANIFEST
     if not manifest.is_file():
         return []

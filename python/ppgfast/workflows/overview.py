@@ -1,0 +1,71 @@
+"""Small pictures of a recording of any length: a few excerpts, and the mean pulse."""
+
+import numpy as np
+import pandas as pd
+
+from ppgfast.dsp.series import resample_segments
+from ppgfast.workflows.denoised import Block, Denoised
+
+_EXCERPT_S = 10.0
+# Each excerpt is the stretch at this place in the order of quality.
+_EXCERPT_RANKS = {"best": 1.0, "typical": 0.5, "worst": 0.0}
+
+# So many pulses, spread over the recording, fix the mean to about 1 % of their spread's width.
+_AVERAGED_PULSES = 1000
+_PULSE_POINTS = 128
+_SPREAD_PCT = (10, 90)
+
+
+def excerpts(signal: Denoised, beats: pd.DataFrame) -> pd.DataFrame:
+    """The raw and the denoised signal in the best, a typical and the worst stretch with beats."""
+    fs = signal.recording.fs
+    size = round(_EXCERPT_S * fs)
+    whole = max(1, signal.recording.length // size)
+    stretch = (beats["peak_s"].to_numpy() * fs // size).astype(np.intp)
+    counts = np.bincount(stretch, minlength=whole)[:whole]
+    scores = np.bincount(stretch, beats["quality"] * beats["good"], minlength=whole)[:whole]
+    (candidates,) = np.nonzero(counts if counts.any() else [1])
+    # Rounded, so that ties fall the same way whatever the blocks were.
+    quality = (scores / np.maximum(counts, 1))[candidates].round(6)
+    ranked = candidates[np.argsort(quality, kind="stable")]
+
+    parts: dict[int, pd.DataFrame] = {}
+    for name, rank in _EXCERPT_RANKS.items():
+        start = size * int(ranked[round(rank * (ranked.size - 1))])
+        raw = signal.recording.samples(start, start + size).astype(np.float64)
+        time_s = (start + np.arange(raw.size)) / fs
+        smooth = signal.read(start, start + size)
+        part = pd.DataFrame({"excerpt": name, "time_s": time_s, "raw": raw, "denoised": smooth})
+        parts.setdefault(start, part)
+    return pd.concat(parts.values(), ignore_index=True)
+
+
+class MeanPulse:
+    """Gathers good pulses from the blocks, aligned at their onsets and scaled to a height of 1."""
+
+    def __init__(self, good_beats: pd.DataFrame, fs: float, polarity: str) -> None:
+        chosen = good_beats.iloc[:: len(good_beats) // _AVERAGED_PULSES + 1]
+        self._fs, self._sign = fs, -1 if polarity == "down" else 1
+        self._onsets = chosen["onset_s"].to_numpy() * fs
+        self._span = float((chosen["end_s"] - chosen["onset_s"]).median()) * fs
+        self._pulses = [np.empty((0, _PULSE_POINTS))]
+
+    def add(self, block: Block) -> None:
+        """Take in the chosen pulses that start in the core of `block`."""
+        onsets = self._onsets[(self._onsets >= block.start) & (self._onsets < block.stop)]
+        starts = onsets[onsets + self._span < block.first + block.samples.size - 1] - block.first
+        pulses = resample_segments(block.samples, starts, starts + self._span, _PULSE_POINTS)
+        pulses = self._sign * (pulses - pulses[:, :1])
+        heights = pulses.max(axis=1, keepdims=True)
+        whole = heights[:, 0] > 0
+        self._pulses.append(pulses[whole] / heights[whole])
+
+    def table(self) -> pd.DataFrame:
+        """The mean pulse and its spread, which have no rows if there is no good pulse."""
+        pulses = np.concatenate(self._pulses)
+        names = ["time_s", "mean", "low", "high"]
+        if pulses.size == 0:
+            return pd.DataFrame({name: np.empty(0) for name in names})
+        time_s = np.linspace(0, self._span / self._fs, _PULSE_POINTS)
+        columns = [time_s, pulses.mean(axis=0), *np.percentile(pulses, _SPREAD_PCT, axis=0)]
+        return pd.DataFrame(dict(zip(names, columns, strict=True)))
