@@ -1,0 +1,105 @@
+"""`ppgfast batch`."""
+
+import os
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ppgfast.cli import analysis_options as settings
+from ppgfast.cli import options
+from ppgfast.cli.analyze import write_result
+from ppgfast.cli.progress import printable, progress_bar
+from ppgfast.errors import FileError, FormatError
+
+_SOME_FAILED_STATUS = 1
+_LISTED_FAILURES = 20
+
+
+def command(
+    out: options.OutFolder,
+    sources: Annotated[
+        list[Path] | None,
+        typer.Argument(metavar="[FILE_OR_FOLDER]...", help="Recordings, or folders of them."),
+    ] = None,
+    listing: Annotated[
+        Path | None, typer.Option("--list", metavar="FILE", help="A text file with a path a line.")
+    ] = None,
+    jobs: Annotated[
+        int | None, typer.Option(metavar="N", help="Local processes; by default one a core.")
+    ] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler's workers.")
+    ] = None,
+    full: Annotated[
+        bool, typer.Option("--full", help="Also keep each recording's tables and report.")
+    ] = False,
+    fs: options.Fs = None,
+    channel: options.Channel = None,
+    red: settings.Red = None,
+    ir: settings.Ir = None,
+    ecg: settings.Ecg = None,
+    polarity: options.Polarity = "auto",
+    wavelet: settings.Wavelet = "db4",
+    level: settings.Level = None,
+    rule: settings.Rule = "bayes",
+    templates: settings.Templates = None,
+    calibration: settings.Calibration = None,
+    window: settings.Window = 8.0,
+    step: settings.Step = 2.0,
+    overwrite: Annotated[
+        bool, typer.Option("--overwrite", help="Start afresh; skip nothing that is finished.")
+    ] = False,
+) -> None:
+    """Analyse many recordings into one table. A second run skips what is finished."""
+    from ppgfast.workflows.batch import batch
+    from ppgfast.workflows.cohort import TABLE
+
+    with progress_bar("Analysing") as progress:
+        table, skipped = batch(
+            [*(sources or []), *(_listed(listing) if listing else [])],
+            out,
+            settings={
+                "fs": fs,
+                "channel": channel,
+                "red": red,
+                "ir": ir,
+                "ecg": ecg,
+                "polarity": polarity,
+                "wavelet": wavelet,
+                "level": level,
+                "rule": rule,
+                "templates": templates,
+                "calibration": settings.coefficients(calibration),
+                "window_s": window,
+                "step_s": step,
+            },
+            writer=write_result if full else None,
+            jobs=jobs,
+            scheduler=scheduler,
+            overwrite=overwrite,
+            progress=progress,
+        )
+    failed = table.loc[table["status"] == "failed", ["file", "message"]]
+    for file, message in failed.head(_LISTED_FAILURES).itertuples(index=False):
+        typer.echo(printable(f"Failed: {file}: {message}"), err=True)
+    if len(failed) == len(table):
+        raise FormatError(f"No file could be analysed. {out / TABLE} gives the reason for each.")
+    typer.echo(
+        f"Wrote {out / TABLE}: {len(table) - len(failed) - skipped:,} analysed, "
+        f"{skipped:,} skipped as finished, {len(failed):,} failed."
+    )
+    if len(failed):
+        raise typer.Exit(_SOME_FAILED_STATUS)
+
+
+def _listed(listing: Path) -> list[Path]:
+    """The paths in a list. A relative one starts from the list's own folder."""
+    try:
+        content = listing.read_bytes().removeprefix(b"\xef\xbb\xbf")
+    except OSError as error:
+        raise FileError(f"--list {listing} cannot be read: {error.strerror}.") from None
+    if b"\0" in content:
+        raise FormatError(f"--list {listing} is not UTF-8 text. Pass a file with a path a line.")
+    lines = [os.fsdecode(line).strip() for line in content.splitlines()]
+    return [listing.parent / line for line in lines if line and not line.startswith("#")]
