@@ -66,7 +66,8 @@ def _marked_table():
     peers = [errors_ms(marked, neurokit_points(method)) for method in PADDING_S]
     lines = [
         "Mean absolute error in ms on PPG-BP, and the share of the marked points that was found.\n",
-        "| point | ppgfast | its RMS | target | NeuroKit2 elgendi | NeuroKit2 charlton | the two people |",
+        "| point | ppgfast | its RMS | target | NeuroKit2 elgendi | NeuroKit2 charlton "
+        "| between the two people |",
         "|---|---|---|---|---|---|---|",
     ]
     for point in POINTS:

@@ -68,7 +68,8 @@ class Curve:
         return np.flatnonzero(rising[:-1] > rising[1:]) + 1
 
     def _around(self, index: IndexArray) -> FloatArray:
-        return self.values.take(index + _NEIGHBOURHOOD, mode="clip")
+        values: FloatArray = self.values.take(index + _NEIGHBOURHOOD, mode="clip")
+        return values
 
     def _index(self, position: FloatArray) -> IndexArray:
         # fmax, unlike clip, turns NaN into an index that can be read; the result is NaN anyway.

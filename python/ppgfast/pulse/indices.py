@@ -159,9 +159,10 @@ def _measure(contour: Contour, times: dict[str, FloatArray]) -> dict[str, FloatA
 
     def area_to(position: FloatArray) -> FloatArray:
         span = position - onset
-        return (
+        area: FloatArray = (
             integral.at(position) - start - span * (floor - floor[0] + tilt * span / 2)
         ) / second
+        return area
 
     amplitude, area, systolic_area = above(peak), area_to(end), area_to(at["notch"])
     measured = {

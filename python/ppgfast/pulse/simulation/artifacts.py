@@ -40,7 +40,8 @@ def _given_spans(spans: object, name: str, duration_s: float) -> FloatArray:
     if table.shape[1:] == (2,):
         start, stop = table.T
         if np.all((start >= 0) & (start < stop) & (start < duration_s)):
-            return np.minimum(table[start.argsort()], duration_s)
+            drawn: FloatArray = np.minimum(table[start.argsort()], duration_s)
+            return drawn
     raise ArgumentError(
         f"{name}={reprlib.repr(spans)} does not name spans within the {duration_s:g} s. "
         "Pass a share of the time, such as 0.1, or (start_s, stop_s) pairs, such as [(10, 15)]."
@@ -55,7 +56,8 @@ def span_samples(span: FloatArray, fs: float) -> slice:
 def burst(length: int, fs: float, rng: np.random.Generator) -> FloatArray:
     """One movement, with an RMS of 1: random tones, most of them slow, faded in and out."""
     time_s = (np.arange(length) + 0.5) / fs
-    tones_hz = np.exp(rng.uniform(*np.log(_MOTION_HZ), _MOTION_TONES))
+    slowest, fastest = np.log(_MOTION_HZ)
+    tones_hz = np.exp(rng.uniform(slowest, fastest, _MOTION_TONES))
     wave = np.zeros(length)
     for tone_hz, phase in zip(tones_hz, rng.random(_MOTION_TONES), strict=True):
         wave += np.sin(2 * np.pi * (tone_hz * time_s + phase))

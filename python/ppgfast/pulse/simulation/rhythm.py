@@ -43,7 +43,8 @@ class Heartbeats:
 
 def breath(time_s: FloatArray, scenario: Scenario) -> FloatArray:
     """The phase of breathing as a wave from -1 to 1."""
-    return np.sin(2 * np.pi * (scenario.breaths_per_min or 0.0) / 60 * time_s)
+    wave: FloatArray = np.sin(2 * np.pi * (scenario.breaths_per_min or 0.0) / 60 * time_s)
+    return wave
 
 
 def heartbeats(duration_s: float, scenario: Scenario, rng: np.random.Generator) -> Heartbeats:

@@ -58,7 +58,7 @@ class Waves:
         beat = np.searchsorted(self.start_s[first:stop], time_s) + (first - 1)
         next_s = self.start_s.take(beat + 1)
         left = (next_s - time_s) / (next_s - self.start_s.take(beat))
-        total = self._reflected(time_s, beat - _TAILS) * left * left * (3 - 2 * left)
+        total: FloatArray = self._reflected(time_s, beat - _TAILS) * left * left * (3 - 2 * left)
         for back in range(_TAILS):
             total += self._reflected(time_s, beat - back)
         for neighbour in (-1, 0, 1):
@@ -139,7 +139,7 @@ def _points(waves: Waves, beats: IndexArray) -> dict[str, FloatArray]:
     with_next = np.append(beats, beats[-1] + 1)
     centre, width = waves.direct_s[with_next], waves.direct_width_s[with_next]
     # A foot is the last minimum before the direct wave, and never the notch of the beat before.
-    grid = np.linspace(centre - width, centre - _FOOT_WIDTHS * width, _GRID_POINTS // 2)
+    grid: FloatArray = np.linspace(centre - width, centre - _FOOT_WIDTHS * width, _GRID_POINTS // 2)
     climb = np.diff(waves(grid), axis=0)
     turn = np.where((climb > 0).any(axis=0), (climb > 0).argmax(axis=0), climb.argmax(axis=0))
     feet = _summit(depth, grid, turn)

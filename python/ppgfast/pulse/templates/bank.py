@@ -272,9 +272,9 @@ def _as_shapes(shapes: ArrayLike) -> FloatArray:
         raise ArgumentError(
             f"shapes[{usable.argmin()}] is constant or has a gap. Pass a whole pulse in each row."
         )
-    rows = unit_height(rows)
-    rows.flags.writeable = False
-    return rows
+    templates = unit_height(rows)
+    templates.flags.writeable = False
+    return templates
 
 
 def _one_each(values: object, name: str, count: int) -> list[Any]:

@@ -48,7 +48,7 @@ class Harvest:
 
     def _keep(self, label: str | None, forms: FloatArray) -> None:
         self._totals[label] += len(forms)
-        tickets = self._rng.random(len(forms))
+        tickets: FloatArray = self._rng.random(len(forms))
         if label in self._kept:
             tickets, forms = map(
                 np.concatenate, zip(self._kept[label], (tickets, forms), strict=True)

@@ -75,7 +75,7 @@ def summarize(classes: pd.DataFrame, names: Sequence[str]) -> ClassSummary:
     np.add.at(transitions, (codes[:-1][follows], codes[1:][follows]), 1)
     counts = np.bincount(codes, minlength=index.size)
     return ClassSummary(
-        label=names[counts.argmax()] if codes.size else UNKNOWN,
+        label=names[int(counts.argmax())] if codes.size else UNKNOWN,
         shares=pd.Series(counts / max(codes.size, 1), index, name="share"),
         runs=pd.DataFrame(runs),
         transitions=pd.DataFrame(transitions, index.rename("from"), index.rename("to")),
