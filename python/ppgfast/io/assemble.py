@@ -13,10 +13,12 @@ from ppgfast.io.contents import Column, Contents, Reader
 from ppgfast.io.recording import Recording
 from ppgfast.io.timing.fit import Timing, fit
 from ppgfast.io.timing.grid import at_rate
-from ppgfast.io.timing.stamps import Stamps, as_stamps, rises_like_time, time_columns
+from ppgfast.io.timing.stamps import ReversedError, Stamps, as_stamps, rises_like_time, time_columns
 
 # No PPG is sampled faster. A higher rate means that a unit or a header is wrong.
 _FASTEST_HZ = 1e6
+# Series of heart rates have a value at least this often, and none above this.
+_SLOWEST_TREND_HZ, _FASTEST_BPM = 0.4, 250
 # A stated rate and the stamps describe the same clock if they differ by less than this share.
 _SAME_CLOCK = 0.1
 _PASS_RATE = "with --fs (fs= in Python), for example --fs 125."
@@ -38,12 +40,14 @@ def assemble(contents: Contents, path: Path, fs: float | None, channel: object) 
         stamps, fault = _first_usable(clocks, source, fs or stated)
         if fs is None:
             fastest = max(column.fs or stated or 0 for column in signals)
-            _refuse_slow_series(signals, fastest or (stamps and 1 / stamps.period), source)
+            _refuse_slow_series(signals, fastest or _stamped_rate(stamps, signals), source)
         ppg, notes = choose_ppg(signals, channel, source, one_sensor=contents.one_sensor)
         _refuse_unfit(ppg, source, fs)
         if stamps and stamps.length != ppg.length:
             fault = f"In {source}, {stamps.name!r} and {ppg.name!r} differ in length."
             stamps = None
+        if contents.rate_fault and not clocks:
+            fault = f"{source} {contents.rate_fault}."
         timing = _settle_timing(ppg, stamps, fault, source, fs, ppg.fs or stated)
         starts = (_first_usable([clock], source, fs or stated)[0] for clock in reversed(clocks))
         start = contents.start or (stamps and stamps.start)
@@ -105,12 +109,31 @@ def _first_usable(
         try:
             stamps = as_stamps(clock, source, expected_fs)
         except FormatError as error:
+            if isinstance(error, ReversedError):
+                raise
             faults.append(str(error))
             continue
         if 1 / _FASTEST_HZ <= stamps.period < np.inf:
             return stamps, None
         faults.append(f"The time column {clock.name!r} of {source} steps by {stamps.period:g} s.")
     return None, next(iter(faults), None)
+
+
+def _stamped_rate(stamps: Stamps | None, signals: list[Column]) -> float | None:
+    """The rough rate by the stamps, or 1,000 times less if a guessed unit hides a heart rate."""
+    if stamps is None:
+        return None
+    guessed = stamps.assumption and stamps.unit_s < 1 and not stamps.start
+    if guessed and 1e3 * stamps.period < 1 / _SLOWEST_TREND_HZ and all(map(_may_be_rate, signals)):
+        return 1e-3 / stamps.period
+    return 1 / stamps.period
+
+
+def _may_be_rate(column: Column) -> bool:
+    if {"hr", "pr", "pulse", "bpm", "rate", "spo"}.isdisjoint(names.words(column.name)):
+        return False
+    values = column.read(0, min(column.length, 4096))
+    return not np.any((values < 0) | (values > _FASTEST_BPM))
 
 
 def _refuse_slow_series(signals: list[Column], fs: float | None, source: str) -> None:
@@ -174,7 +197,7 @@ def _settle_timing(
         cause = fault or f"{source} has no time column and states no sampling rate."
         raise FormatError(f"{cause} Pass the rate {_PASS_RATE}")
     if fault:
-        notes.append(f"{fault} It was ignored, and the rows taken as evenly spaced at {fs:g} Hz.")
+        notes.append(f"{fault} The rows were taken as evenly spaced at {fs:g} Hz.")
     return Timing(fs, None, notes)
 
 

@@ -16,6 +16,7 @@ SLOWEST_WAVE_HZ = 5.0
 _PROBES = 8
 _PROBE_ROWS = 4096
 _LISTED_NAMES = 24
+_COLOURS = ("green", "ir", "red")  # by the usual strength of the pulse in them
 
 
 def listing(columns: Sequence[Column]) -> str:
@@ -36,10 +37,11 @@ def choose_ppg(
     if pulses := _in_role(columns, "ppg"):
         return _among_pulses(pulses, source, one_sensor)
     if not _in_role(columns, "blue"):  # a camera's best colour depends on the phone and the light
-        for colour in ("green", "ir", "red"):  # by the usual strength of the pulse
-            if lights := _in_role(columns, colour):
-                chosen, _ = _among_pulses(lights, source, one_sensor=False)
-                return chosen, [f"The channel {chosen.name!r} was taken as the PPG."]
+        colours = [lights for colour in _COLOURS if (lights := _in_role(columns, colour))]
+        lit = (lights for lights in colours if any(map(_could_be_a_wave, lights)))
+        if colours:
+            chosen, _ = _among_pulses(next(lit, colours[0]), source, one_sensor=False)
+            return chosen, [f"The channel {chosen.name!r} was taken as the PPG."]
     candidates = [column for column in columns if not _is_something_else(column)]
     if not candidates and all(names.is_heart_rate(column.name) for column in columns):
         return columns[0], []  # to be refused as what it is
@@ -94,7 +96,7 @@ def _among_pulses(pulses: list[Column], source: str, one_sensor: bool) -> tuple[
     else:
         raise _ambiguous(pulses, source)
     return chosen, [
-        f"Of the PPG channels {listing(pulses)}, {chosen.name!r} was taken; --channel picks another."
+        f"{chosen.name!r} was taken as the PPG, out of {listing(pulses)}; --channel picks another."
     ]
 
 

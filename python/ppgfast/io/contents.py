@@ -37,4 +37,5 @@ class Contents:
     start: datetime | None = None
     assumptions: list[str] = field(default_factory=list)
     one_sensor: bool = False  # the columns in the role "ppg" show one pulse, so any will serve
+    rate_fault: str | None = None  # why the header does not settle the rate
     companions: list[Path] = field(default_factory=list)  # other files that hold the samples

@@ -24,12 +24,27 @@ from ppgfast.io.timing.grid import Grid
 
 _HEADER_BYTES = 256  # for the file, and again for each signal
 _FILE_FIELDS = {
-    **{"version": 8, "patient": 80, "recording": 80, "date": 8, "time": 8, "header_bytes": 8},
-    **{"variant": 44, "records": 8, "record_s": 8, "signals": 4},
+    "version": 8,
+    "patient": 80,
+    "recording": 80,
+    "date": 8,
+    "time": 8,
+    "header_bytes": 8,
+    "variant": 44,
+    "records": 8,
+    "record_s": 8,
+    "signals": 4,
 }
 _SIGNAL_FIELDS = {
-    **{"label": 16, "transducer": 80, "unit": 8, "physical_min": 8, "physical_max": 8},
-    **{"digital_min": 8, "digital_max": 8, "prefilter": 80, "samples": 8},
+    "label": 16,
+    "transducer": 80,
+    "unit": 8,
+    "physical_min": 8,
+    "physical_max": 8,
+    "digital_min": 8,
+    "digital_max": 8,
+    "prefilter": 80,
+    "samples": 8,
 }
 _ONSET = re.compile(rb"[+-]\d+(\.\d*)?(?=[\x14\x15])")
 _ONSET_BYTES = 32
@@ -59,7 +74,7 @@ class _Records:
             raw = self.file.field(self.offset, self.size, within, first, last).reshape(-1)
             raw = raw[(start - first * per_record) * width :][: (stop - start) * width]
         if width == 2:
-            return raw.view("<i2")
+            return np.asarray(raw.view("<i2"))
         padded = np.zeros((stop - start, 4), np.uint8)
         padded[:, 1:] = raw.reshape(-1, 3)
         return padded.view("<i4")[:, 0] >> 8
@@ -92,7 +107,8 @@ def read_edf(file: BinaryFile, progress: Progress) -> Contents:
         raise FormatError(f"{file.name} holds no signals, only a header or annotations.")
     records = _find_records(file, header, edges[-1], sample_bytes)
 
-    annotations, columns = [], []
+    annotations: list[slice] = []
+    columns: list[Column] = []
     for signal, count, at, end in zip(signals, counts, edges, edges[1:], strict=False):
         if signal["label"] in ("EDF Annotations", "BDF Annotations"):
             annotations.append(slice(at, end))

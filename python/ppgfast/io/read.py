@@ -137,6 +137,8 @@ def _contents(file: BinaryFile, suffix: str, progress: Progress, depth: int = 0)
     head = file.rewound().read(256)
     if not head:
         raise FormatError(f"{file.name} is empty.")
+    if any(start.startswith(head) for start in (*_SIGNATURES, *archive.COMPRESSORS)):
+        raise FormatError(f"{file.name} is cut short within its header. Copy it again.")
     compressor = _match(head, archive.COMPRESSORS)
     if not compressor and not head.startswith((b"PK\x03\x04", b"PK\x05\x06")):
         module = _match(head, _SIGNATURES) or ("edf" if _is_edf(head) else None)
@@ -174,6 +176,6 @@ def _is_edf(head: bytes) -> bool:
 
 
 def _reader(module: str, name: str = "") -> Callable[[BinaryFile, Progress], Contents]:
-    reader: Callable[[BinaryFile, Progress], Contents]
-    reader = getattr(import_module(f"ppgfast.io.{module}"), f"read_{name or module}")
+    loaded = import_module(f"ppgfast.io.{module}")
+    reader: Callable[[BinaryFile, Progress], Contents] = getattr(loaded, f"read_{name or module}")
     return reader

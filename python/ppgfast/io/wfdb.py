@@ -17,7 +17,7 @@ from ppgfast.io.contents import Column, Contents
 from ppgfast.io.extras import import_extra
 from ppgfast.io.storage import Spool
 
-# wfdb decodes every signal of the frames that it reads, so it is asked for this many values at most.
+# wfdb decodes every signal of the frames that it reads, so it is asked for this many at a time.
 _PIECE_VALUES = 1 << 21
 _NOTHING = "~"  # the name of a segment or file that does not exist
 
@@ -61,7 +61,7 @@ def read_wfdb(path: Path) -> Contents:
         raise FormatError(f"{path.name} describes no signals.")
     if isinstance(header, wfdb.MultiRecord):
         paths = [None if name == _NOTHING else base.with_name(name) for name in header.seg_name]
-        segments = [part and _Segment(wfdb, part, wfdb.rdheader(str(part))) for part in paths]
+        segments = [_Segment(wfdb, at, wfdb.rdheader(str(at))) if at else None for at in paths]
         columns = _joined(segments, header, path.name)
     else:
         segments = [whole := _Segment(wfdb, base, header)]

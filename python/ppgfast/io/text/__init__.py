@@ -6,7 +6,7 @@ from itertools import chain
 from ppgfast.io import limits
 from ppgfast.io.contents import Contents, Progress
 from ppgfast.io.storage import BinaryFile
-from ppgfast.io.text import cells, decoding, devices, rows
+from ppgfast.io.text import cells, decoding, devices, labels, rows
 from ppgfast.io.text.header import read_header
 from ppgfast.io.text.layout import Layout, find_layout
 from ppgfast.io.text.parser import Parser
@@ -26,23 +26,36 @@ def read_text(file: BinaryFile, progress: Progress) -> Contents:
     if max(map(len, lines)) > limits.LINE_BYTES:
         raise decoding.line_too_long(source)
 
-    layout = find_layout(lines if complete else lines[:-1], source)
+    lines = lines if complete else lines[:-1]
+    if stripper := labels.find_stripper(lines):
+        lines = stripper.strip("\n".join(lines).encode()).decode().split("\n")
+    layout = find_layout(lines, source)
     above = lines[: layout.first_line]
     header = devices.recognise(read_header(above, layout, source), lines, layout, source)
+    if stripper:
+        header.names = stripper.rename(header.names, layout.delimiter)
     notes = header.assumptions
     if code_page and not "".join(header.names).isascii():
         notes.append(f"The file is not in UTF-8; the names in it were read as {code_page}.")
 
-    parser, table = Parser(layout, above), Table(layout, header, source)
+    parser, table = Parser(layout, above, header.spare), Table(layout, header, source)
     body = _from_line(layout.first_line + header.rows, head, text)
     for piece in decoding.whole_lines(body, source):
+        piece = stripper.strip(piece) if stripper else piece
         if not piece.endswith(b"\n") and _is_cut_short(piece, layout):
             notes.append("The file ends in the middle of a row, which was left out.")
             continue
         for block in parser.parse(piece if piece.endswith(b"\n") else piece + b"\n"):
             table.add(block)
     columns, repairs = table.finish()
-    return Contents(columns, header.fs, header.start, notes + repairs, header.one_sensor)
+    return Contents(
+        columns,
+        header.fs,
+        header.start,
+        notes + repairs,
+        header.one_sensor,
+        rate_fault=header.rate_fault,
+    )
 
 
 def _take_head(text: Iterator[bytes]) -> tuple[bytes, bool]:

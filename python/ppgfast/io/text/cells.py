@@ -3,6 +3,7 @@
 import csv
 import math
 import re
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -16,7 +17,24 @@ COMMENT_MARKS = ("#", "%", "//")
 
 MISSING = (
     *("", "NA", "N/A", "n/a", "na", "NULL", "null", "Null", "None", "none", "<NA>", "NaT"),
-    *("-", "--", "---", ".", "?", "#N/A", "#NV", "#NUM!", "#VALUE!", "#DIV/0!", "\\N", "–", "—"),
+    *(
+        "-",
+        "--",
+        "---",
+        ".",
+        "?",
+        "#N/A",
+        "#NV",
+        "#NUM!",
+        "#VALUE!",
+        "#DIV/0!",
+        "#REF!",
+        "#NAME?",
+        "#NULL!",
+        "\\N",
+        "–",
+        "—",
+    ),
 )
 _MISSING = frozenset(word.casefold() for word in MISSING)
 
@@ -45,7 +63,10 @@ def is_missing(cell: str) -> bool:
 
 def is_comment(line: str) -> bool:
     """Whether the line is a comment, which a spreadsheet's #N/A is not."""
-    return line.lstrip(_PADDING).startswith(COMMENT_MARKS) and not is_missing(line.strip(_PADDING))
+    line = line.lstrip(_PADDING)
+    return line.startswith(COMMENT_MARKS) and not is_missing(
+        re.split(r'[\s,;|"]', line, maxsplit=1)[0]
+    )
 
 
 @dataclass(frozen=True)
@@ -63,7 +84,7 @@ class NumberStyle:
             return float(cell)
         if is_missing(cell):
             return math.nan
-        cell = cell.replace("−", "-")
+        cell = unicodedata.normalize("NFKC", cell).replace("−", "-")  # full-width digits too
         if _SPACED.fullmatch(cell):
             cell = re.sub(r"[^\d.,+-]", "", cell)
         if self.grouping and self.grouping in cell:

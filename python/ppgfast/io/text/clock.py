@@ -94,7 +94,7 @@ class Clock:
         written = pc.binary_join_element_wise(parts.field("before"), parts.field("after"), "")
         if dates is not None:
             written = pc.utf8_trim(dates.filter(matched).fill_null(""), " \t'[]")
-        dated = _filled(written).any()
+        dated = bool(_filled(written).any())
         times, cycle = self._time_of_day(parts, dated)
         seconds[matched] = (
             times + self._days(written) * _DAY_S if dated else self._run_on(times, cycle)
@@ -150,7 +150,7 @@ class Clock:
     def _days(self, written: pa.Array) -> Seconds:
         encoded = written.dictionary_encode()
         days = [self._day(text) for text in encoded.dictionary.to_pylist()]
-        return np.array(days)[np.asarray(encoded.indices)]
+        return np.asarray(np.take(days, np.asarray(encoded.indices)), np.float64)
 
     def _day(self, text: str) -> float:
         """Days since the first date. Of day and month, the day is the one that moves it least."""

@@ -49,7 +49,7 @@ def pieces(file: BinaryFile, progress: Progress) -> Iterator[bytes]:
             held = text[-2:][len(text[-2:].rstrip(b"\r")) :]  # its line feed may be yet to come
             text = _line_feeds(text[: len(text) - len(held)])
         if b"\0" in text:  # what a logger leaves when it loses power
-            text = re.sub(rb"\0+", b"?\n", text)
+            text = re.sub(rb"\0+", b"~\n", text)
         yield text
         progress(stream.tell() / size)
         piece = stream.read(PIECE_BYTES)

@@ -5,10 +5,10 @@ import re
 from collections.abc import Sequence
 from contextlib import suppress
 from datetime import UTC, datetime
+from itertools import pairwise
 from typing import Any
 
 from ppgfast.errors import FormatError
-from ppgfast.io import names
 from ppgfast.io.text import cells
 from ppgfast.io.text.header import Header
 from ppgfast.io.text.layout import Layout
@@ -60,14 +60,14 @@ def _opensignals(devices: dict[str, Any]) -> Header:
 def _empatica(lines: Sequence[str], layout: Layout, source: str) -> Header | None:
     """The E4 writes the start in its first row and the rate in its second, in every column."""
     filled = [at for at, line in enumerate(lines[: layout.first_line + 8]) if line.strip()]
-    for at, below in zip(filled, filled[1:], strict=False):
+    for at, below in pairwise(filled):
         first, second = (set(cells.split(lines[n], layout.delimiter)) - {""} for n in (at, below))
         if len(first) != 1 or len(second) != 1 or at > layout.first_line:
             continue
         start, rate = _moment(first.pop()), cells.NumberStyle(",").parse(second.pop())
-        if start and rate in _EMPATICA_RATES_HZ:
+        if start and rate and rate in _EMPATICA_RATES_HZ:
             stem = source.partition(".")[0]
-            name = "BVP" if rate == 64 else stem if names.words(stem) else "value"
+            name = {64: "BVP", 1: "HR [bpm]"}.get(int(rate), stem)
             if rate == 32 and layout.width >= 3:
                 labels = [f"acc {index}" for index in range(layout.width)]
             else:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
+from functools import partial
 
 from ppgfast.errors import FormatError
 from ppgfast.io import names
@@ -12,16 +13,16 @@ from ppgfast.io.text.cells import NO_DELIMITER, SPACES
 from ppgfast.io.text.layout import Kind, Layout, kind_of
 
 _UNIT = re.compile(
-    r"[\[(].*[\])]|[mµμunk]?[svag]|sec(ond)?s?|msec|min|a\.? ?u\.?|n\.?u\.?|adu|adc|lsb|raw|counts?|"
-    r"volts?|mmhg|bpm|pm|%|-*|°c|hz|ohms?|arb\.?( units?)?|units?|no_units|[hms:.]{5,}( .*)?|"
-    r"(milli|micro|nano)(seconds?|volts?)|none|n/a",
+    r"[\[(].*[\])]|[mµμunk]?[svag]|sec(ond)?s?|msec|min|a\.? ?u\.?|n\.?u\.?|adu|adc|lsb|raw|"
+    r"counts?|volts?|mmhg|bpm|pm|%|-*|°c|hz|ohms?|arb\.?( units?)?|units?|no_units|"
+    r"[hms:.]{5,}( .*)?|(milli|micro|nano)(seconds?|volts?)|none|n/a",
     re.I,
 )
 _NUMBER = r"(\d{1,9}(?:[.,]\d{1,17})?(?:e[+-]?\d{1,2})?)"
 _BETWEEN = r"""(?:[\s:=,;|"'_\[\]()]|\b(?:is|of|was|in)\b|(k?hz|[mµu]?s)\b){0,24}"""
 _RATE = re.compile(
-    r"(?<![a-z])(?:(?:sampl(?:e|ing)|frame|data|acquisition)[ _-]?(?:rate|freq(?:uency)?)|fs|srate|"
-    r"sfreq|fps|abtast(?:rate|frequenz)|sampled at|samples per second)"
+    r"(?<![a-z])(?:(?:sampl(?:e|ing)|frame|data|acquisition)[ _-]?(?:rate|freq(?:uency)?)|fs|"
+    r"srate|sfreq|fps|abtast(?:rate|frequenz)|sampled at|samples per second)"
     rf"{_BETWEEN}{_NUMBER}\s*(khz)?",
     re.I,
 )
@@ -48,6 +49,8 @@ class Header:
     roles: dict[int, str] = field(default_factory=dict)  # by column, where the device fixes them
     one_sensor: bool = False
     rows: int = 0  # lines of the header that look like rows of the table
+    spare: int = 0  # columns that it names, and that most rows leave out
+    rate_fault: str | None = None
     assumptions: list[str] = field(default_factory=list)
 
 
@@ -61,6 +64,12 @@ def read_header(above: Sequence[str], layout: Layout, source: str) -> Header:
             for index, (name, kind) in enumerate(zip(found, layout.kinds, strict=True))
         ]
     )
+    named = (
+        row
+        for row in map(partial(cells.split, delimiter=layout.delimiter), above[-8:])
+        if row[:1] == found[:1]
+    )
+    header.spare = max([0, *(len(row) - layout.width for row in named if any(row))])
     state_facts(header, above)
     return header
 
@@ -79,7 +88,8 @@ def state_facts(header: Header, above: Sequence[str]) -> None:
     if len(rates) == 1:
         header.fs = rates[0]
     elif rates:
-        header.assumptions[:] = [f"The header states several rates, {rates} Hz; none was used."]
+        listed = ", ".join(f"{rate:g}" for rate in rates[:8])
+        header.rate_fault, header.assumptions = f"states several rates: {listed} Hz", []
     for match in filter(None, map(_START.search, lines)):
         try:
             header.start = header.start or datetime.fromisoformat(match[1])

@@ -9,7 +9,7 @@ from functools import lru_cache
 from itertools import islice
 
 from ppgfast.errors import FormatError
-from ppgfast.io import limits
+from ppgfast.io import limits, names
 from ppgfast.io.text import cells
 from ppgfast.io.text.cells import NO_DELIMITER, SPACES, NumberStyle
 from ppgfast.io.text.clock import is_clock, is_date
@@ -20,6 +20,8 @@ _DELIMITERS = ("\t", ";", "|", ",", SPACES)
 _SAMPLE_CELLS = 2000
 # The table begins with the first of this many rows in a row that fit it.
 _SURE_ROWS = 3
+# Up to this many lines before them may be damaged rows, if a header stands above.
+_DAMAGED_ROWS = 20
 
 
 class Kind(Enum):
@@ -190,7 +192,25 @@ def _first_row(lines: Sequence[str], delimiter: str, kinds: list[Kind]) -> int:
             run = []
     if not longest:
         return len(lines)
-    return longest[0] + _is_numbered_header(lines, longest, delimiter)
+    if _is_numbered_header(lines, longest, delimiter):
+        return longest[0] + 1
+    return _with_damaged_rows(lines, longest[0], delimiter, kinds)
+
+
+def _with_damaged_rows(lines: Sequence[str], first: int, delimiter: str, kinds: list[Kind]) -> int:
+    """Move up from the first sound row to the header, so that no row is lost without a word."""
+    start = first
+    for number in reversed(range(max(0, first - _DAMAGED_ROWS), first)):
+        row = cells.split(lines[number], delimiter)
+        if len(row) < len(kinds) or cells.is_comment(lines[number]):
+            continue
+        if any(
+            kind_of(cell) is kind is not Kind.TEXT for cell, kind in zip(row, kinds, strict=False)
+        ):
+            start = number
+        elif any(names.role(cell) or names.is_time(cell) for cell in row):
+            return start
+    return first
 
 
 def _is_numbered_header(lines: Sequence[str], run: list[int], delimiter: str) -> bool:

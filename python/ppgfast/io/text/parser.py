@@ -37,8 +37,9 @@ class Block:
 class Parser:
     """Turns text of one layout into blocks."""
 
-    def __init__(self, layout: Layout, above: list[str]) -> None:
+    def __init__(self, layout: Layout, above: list[str], spare: int = 0) -> None:
         self._layout = layout
+        self._widest = layout.width + spare
         self._above = {line.strip() for line in above if not cells.is_missing(line.strip())}
         kinds = list(enumerate(layout.kinds))
         self._numbers = [at for at, kind in kinds if kind is Kind.NUMBER]
@@ -102,7 +103,7 @@ class Parser:
     def _only_separators(self, text: bytes) -> Mask:
         content = text.translate(None, b" \t" + self._layout.delimiter.encode())
         ends = np.flatnonzero(np.frombuffer(content, np.uint8) == ord("\n"))
-        return np.diff(ends, prepend=-1) == 1
+        return np.asarray(np.diff(ends, prepend=-1) == 1)
 
     def _by_line(self, text: bytes) -> Block:
         layout = self._layout
@@ -110,7 +111,7 @@ class Parser:
         numbers = np.full((len(self._numbers), len(lines)), np.nan)
         texts: dict[int, list[str | None]] = {at: [None] * len(lines) for at in self._texts}
         empty, ignored, stray = np.zeros((3, len(lines)), np.bool_)
-        unread = []
+        unread, quoted = [], False
         for index, line in enumerate(lines):
             if not line.strip(f" \t\x1a\f{layout.delimiter}"):
                 empty[index] = True
@@ -119,12 +120,16 @@ class Parser:
             row += [""] * (layout.width - len(row))
             values = [layout.styles[at].parse(row[at]) for at in self._numbers]
             odd = None in values or any(row[layout.width :]) or layout.kinds[0] is not Kind.NUMBER
-            if odd and self._is_remark(line, row):
+            if odd and self._is_remark(line):
                 ignored[index] = True
             elif odd and self._is_stray(row, values):
-                stray[index] = True
-                unread.append((index, -1, line))
+                if quoted:  # a cell of text with a line break in it
+                    ignored[index], quoted = True, line.count('"') % 2 == 0
+                else:
+                    stray[index] = True
+                    unread.append((index, -1, line))
             else:
+                quoted = line.count('"') % 2 == 1
                 numbers[:, index] = values  # None becomes NaN
                 for at in self._texts:
                     texts[at][index] = row[at] or None
@@ -139,12 +144,11 @@ class Parser:
             unread,
         )
 
-    def _is_remark(self, line: str, row: list[str]) -> bool:
-        comment = cells.is_comment(line) and not cells.is_missing(row[0])
-        return comment or line.strip().lstrip("\ufeff") in self._above
+    def _is_remark(self, line: str) -> bool:
+        return cells.is_comment(line) or line.strip().lstrip("\ufeff") in self._above
 
     def _is_stray(self, row: list[str], values: list[float | None]) -> bool:
-        if any(map(cells.is_number, row[self._layout.width :])):
+        if any(map(cells.is_number, row[self._widest :])):
             return True  # two rows have run together
         if self._layout.kinds[0] is Kind.NUMBER:
             return values[0] is None
@@ -168,4 +172,4 @@ def _single_spaces(text: bytes) -> bytes:
     codes = np.frombuffer(b"\n" + text.replace(b"\t", b" "), np.uint8)
     space = codes == ord(" ")
     surplus = space[1:] & (space[:-1] | (codes[:-1] == ord("\n")))
-    return codes[1:][~surplus].tobytes().replace(b" \n", b"\n")
+    return bytes(codes[1:][~surplus]).replace(b" \n", b"\n")

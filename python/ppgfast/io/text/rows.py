@@ -51,7 +51,7 @@ def read_rows(text: Iterator[bytes], above: list[str], delimiter: str, source: s
     """Read each line of `text` as a channel, which its first cell may name."""
     facts = Header([])
     state_facts(facts, above)
-    contents = Contents([], facts.fs, facts.start, facts.assumptions)
+    contents = Contents([], facts.fs, facts.start, facts.assumptions, rate_fault=facts.rate_fault)
     for _, parts in groupby(_numbered_lines(text), itemgetter(0)):
         column = whole_lines(_as_column((part for _, part in parts), delimiter), source)
         head = b""

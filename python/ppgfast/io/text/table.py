@@ -14,7 +14,7 @@ from ppgfast.io.text.header import Header
 from ppgfast.io.text.layout import Kind, Layout
 from ppgfast.io.text.parser import Block, Mask
 
-# Without time stamps, an empty row may be spacing or a missing sample. This many in a row are a gap.
+# Without time stamps, an empty row may be spacing or a missing sample. A run this long is a gap.
 _GAP_ROWS = 10
 # Text in more than this share of the rows, and more than a few, is no accident but a misreading.
 _DAMAGED_SHARE, _DAMAGED_FEW = 0.02, 3

@@ -46,7 +46,7 @@ class _Lines:
     """Parallel least-squares lines through the stamps of the runs between gaps."""
 
     period: float
-    offsets: Seconds  # where each line meets row 0
+    centres: Seconds  # a row and its time on each line
     spread: float  # the range of the stamps about their lines
 
 
@@ -73,7 +73,7 @@ def fit(stamps: Stamps, signal: Reader, source: str, fs: float | None = None) ->
         note = f"The rows are unevenly spaced in time, and were interpolated at {rate:.6g} Hz."
         return _reporting_gaps(Timing(rate, grid, [note]))
     if even:
-        return _reporting_gaps(_evenly(stamps, seen, lines, rate))
+        return _reporting_gaps(_evenly(stamps, seen, lines, fitted, rate))
     grid = _on_averaged_stamps(stamps, seen, runs, lines.period, rate)
     note = (
         f"The time stamps jitter or repeat, and stray over {lines.spread * 1e3:,.0f} ms. They were "
@@ -95,29 +95,31 @@ def _simplest_rate(period: float, error: float) -> float:
 
 
 def _fit_lines(stamps: Stamps, runs: list[tuple[int, int]]) -> _Lines:
-    def lag(start: int, stop: int, period: float) -> Seconds:
-        return stamps.read(start, stop) - period * np.arange(start, stop, dtype=np.float64)
-
-    moment = weight = 0.0
+    """Rows that share a stamp count as one, at their middle, so that rounding tilts no line."""
+    centres, moment, weight = [], 0.0, 0.0
     for first, last in runs:
-        base = lag(first, first + 1, stamps.period)  # keeps the sums small, and so exact
-        for start, stop in row_blocks(first, last):
-            from_centre = np.arange(start, stop) - (first + last - 1) / 2
-            moment += float(from_centre @ (lag(start, stop, stamps.period) - base))
-        weight += ((last - first) ** 3 - (last - first)) / 12
-    period = stamps.period + (moment / weight if weight else 0.0)
+        base = float(stamps.read(first, first + 1)[0])
+        sums = np.zeros(5)
+        for start, stop in row_blocks(first + 1, last):
+            times = stamps.read(start - 1, stop)
+            fresh = np.flatnonzero(times[1:] != times[:-1])
+            rows = (fresh[:-1] + fresh[1:] - 1) / 2 + (start - first)
+            lags = times[1:][fresh[:-1]] - base - stamps.period * rows  # small, so sums stay exact
+            sums += np.array([rows.size, rows.sum(), lags.sum(), rows @ rows, rows @ lags])
+        row, lag = sums[1:3] / max(sums[0], 1)
+        weight, moment = weight + sums[3] - row * sums[1], moment + sums[4] - row * sums[2]
+        centres.append((first + row, base + lag + stamps.period * row))
+    period = float(stamps.period + (moment / weight if weight else 0.0))
     period = period if period > 0 else stamps.period
 
-    offsets, spread = [], 0.0
-    for first, last in runs:
-        lags = (lag(*block, period) for block in row_blocks(first, last))
-        lows, highs, sums = np.transpose([(part.min(), part.max(), part.sum()) for part in lags])
-        offsets.append(sums.sum() / (last - first))
-        spread = max(spread, float(highs.max() - lows.min()))
-    return _Lines(period, np.array(offsets), spread)
+    spread = 0.0
+    for run in runs:
+        parts = (stamps.read(a, b) - period * np.arange(a, b) for a, b in row_blocks(*run))
+        spread = max(spread, float(np.ptp([(part.min(), part.max()) for part in parts])))
+    return _Lines(period, np.array(centres), spread)
 
 
-def _evenly(stamps: Stamps, seen: Survey, lines: _Lines, fs: float) -> Timing:
+def _evenly(stamps: Stamps, seen: Survey, lines: _Lines, fitted: float, fs: float) -> Timing:
     notes = []
     if lines.spread > lines.period / 4:
         notes.append(
@@ -126,7 +128,8 @@ def _evenly(stamps: Stamps, seen: Survey, lines: _Lines, fs: float) -> Timing:
         )
     if not seen.gaps.size:
         return Timing(fs, None, notes)
-    shifts = np.rint((lines.offsets - lines.offsets[0]) / lines.period).astype(np.int64)
+    rows, times = (lines.centres - lines.centres[0]).T
+    shifts = np.rint(times * fitted - rows).astype(np.int64)
     skipped = np.maximum(np.diff(shifts), 1)
     return Timing(fs, Grid.of_runs(stamps.length, seen.gaps, skipped, seen.gaps), notes)
 
@@ -175,7 +178,7 @@ def _stamps_explain(signal: Reader, stamps: Stamps) -> bool:
     times, values = stamps.read(start, stop), np.asarray(signal(start, stop), np.float64)
     across, rise = times[2:] - times[:-2], values[2:] - values[:-2]
     share = np.divide(np.diff(times[:-1]), across, out=np.full(across.size, 0.5), where=across > 0)
-    step = np.diff(values[:-1])
+    step = np.where(across < 2 * stamps.period + BRIDGED_S, np.diff(values[:-1]), np.nan)
     stamped, evenly = np.nansum(np.abs(step - share * rise)), np.nansum(np.abs(step - rise / 2))
     return bool(stamped < _SMOOTHER * evenly)
 
@@ -189,25 +192,29 @@ def _on_averaged_stamps(
         count = max(1, (last - first) // group)
         edges = [first + (last - first) * index // count for index in range(count + 1)]
         means = [((a + b - 1) / 2, float(stamps.read(a, b).mean())) for a, b in pairwise(edges)]
-        (early_row, early), (late_row, late) = means[0], means[-1]
-        knots += [(first, early - (early_row - first) * period), *means]
-        knots.append((last - 1, late + (last - 1 - late_row) * period))
+        before, after = _extended(means[:2], first, period), _extended(means[-2:], last - 1, period)
+        knots += [before, *means, after]
     rows, times = np.array(knots).T.copy()
     samples = (np.maximum.accumulate(times) - times[0]) * fs
 
     def positions(start: int, stop: int) -> Positions:
-        return np.interp(np.arange(start, stop, dtype=np.float64), rows, samples)
+        return np.asarray(np.interp(np.arange(start, stop, dtype=np.float64), rows, samples))
 
     return Grid(stamps.length, positions, seen.gaps)
 
 
+def _extended(knots: list[tuple[float, float]], row: int, period: float) -> tuple[float, float]:
+    """The point at `row` on the line through two knots, or through one at the usual pace."""
+    (row_0, time_0), (row_1, time_1) = knots[0], knots[-1]
+    pace = (time_1 - time_0) / (row_1 - row_0) if len(knots) > 1 else period
+    return row, time_0 + (row - row_0) * pace
+
+
 def _reporting_gaps(timing: Timing) -> Timing:
-    if timing.grid is not None and timing.grid.gaps.size:
-        timing.assumptions.append(describe_gaps(timing.grid, timing.fs))
+    if (grid := timing.grid) and grid.gaps.size:
+        count = "1 gap" if grid.gaps.size == 1 else f"{grid.gaps.size:,} gaps"
+        lost_s = round(grid.missing / timing.fs, 2)
+        timing.assumptions.append(
+            f"The time stamps show {count}; the missing {lost_s:,} s are NaN."
+        )
     return timing
-
-
-def describe_gaps(grid: Grid, fs: float) -> str:
-    """A sentence on the gaps of `grid`."""
-    count = "1 gap" if grid.gaps.size == 1 else f"{grid.gaps.size:,} gaps"
-    return f"The time stamps show {count}; the {grid.missing / fs:,.6g} s that are missing are NaN."

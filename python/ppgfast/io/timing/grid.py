@@ -31,7 +31,7 @@ class Grid:
 
         def positions(start: int, stop: int) -> Positions:
             numbers = np.arange(start, stop)
-            return numbers + shifts[np.searchsorted(breaks, numbers, "right")]
+            return np.asarray(numbers + shifts[np.searchsorted(breaks, numbers, "right")])
 
         return cls(rows, positions, gaps)
 
@@ -54,8 +54,8 @@ class Grid:
         return float(self.positions(row, row + 1)[0])
 
     def _read(self, read: Reader, start: int, stop: int) -> FloatArray:
-        first = max(bisect_right(range(self.rows), start, key=self._position) - 1, 0)
-        last = min(bisect_right(range(self.rows), stop - 1, key=self._position) + 1, self.rows)
+        first = max(bisect_right(range(self.rows), float(start), key=self._position) - 1, 0)
+        last = min(bisect_right(range(self.rows), stop - 1.0, key=self._position) + 1, self.rows)
         positions, values = self.positions(first, last), read(first, last)
         samples = np.interp(np.arange(start, stop, dtype=np.float64), positions, values)
         low, high = np.searchsorted(self.gaps, [first + 1, last])
@@ -72,7 +72,7 @@ def at_rate(read: Reader, length: int, ratio: float) -> Reader:
         wanted = np.arange(start, stop) * ratio
         first = min(int(wanted[0]), length - 1)
         values = read(first, min(int(wanted[-1]) + 2, length))
-        samples = np.interp(wanted, np.arange(first, first + values.size), values)
+        samples: Positions = np.interp(wanted, np.arange(first, first + values.size), values)
         samples[wanted >= length] = np.nan
         return samples.astype(values.dtype, copy=False)
 

@@ -29,6 +29,10 @@ _DAY_NUMBERS = {
 _DAY_S = 86_400.0
 
 
+class ReversedError(FormatError):
+    """The newest row comes first, which no sampling rate can mend."""
+
+
 @dataclass(frozen=True)
 class Stamps:
     """A time column, in seconds from its first stamp."""
@@ -83,9 +87,13 @@ def as_stamps(column: Column, source: str, expected_fs: float | None = None) -> 
     raw = _without_blanks(column)
     head = np.asarray(raw(0, min(column.length, _BLOCK_ROWS)), np.float64)
     first, step = float(head[0]), _rough_step(head)
+    if step < 0 and np.mean(np.diff(head) > 0) < 0.01:
+        raise ReversedError(
+            f"The time column {column.name!r} of {source} runs backwards. "
+            "Sort the rows with the oldest first."
+        )
     if not 0 < step < math.inf:
-        how = "runs backwards" if step < 0 else "does not advance"
-        raise FormatError(f"The time column {column.name!r} of {source} {how}.")
+        raise FormatError(f"The time column {column.name!r} of {source} does not advance.")
     unit = "s" if column.is_clock else names.time_unit(column.name)
     assumption = None
     if unit is None:
@@ -104,24 +112,30 @@ def as_stamps(column: Column, source: str, expected_fs: float | None = None) -> 
 
 
 def _without_blanks(column: Column) -> Reader:
-    """Some devices stamp only the first row of a packet. The others then repeat its stamp."""
+    """Some devices stamp only the first row of a packet. The others follow at the usual pace."""
     blocks = list(row_blocks(0, column.length))
     if all(np.isfinite(column.read(*block)).all() for block in blocks):
         return column.read
-    stamped = (values[np.isfinite(values)] for values in (column.read(*block) for block in blocks))
-    latest = next((values[0] for values in stamped if values.size), 0.0)
-    spool = Spool()
+    spool, latest, pace = Spool(), None, 0.0
     for block in blocks:
-        values = np.concatenate([[latest], column.read(*block)])
-        source = np.where(np.isfinite(values), np.arange(values.size), 0)
-        filled = values[np.maximum.accumulate(source)][1:]
-        spool.append([filled])
+        values = np.asarray(column.read(*block), np.float64)
+        stamped = np.flatnonzero(np.isfinite(values))
+        if latest is None:
+            if stamped.size < 2:
+                return lambda start, stop: np.zeros(stop - start)
+            paces = np.diff(values[stamped]) / np.diff(stamped)
+            pace = float(np.median(paces))
+            latest = values[stamped[0]] - pace * (stamped[0] + 1)
+        values, rows = np.concatenate([[latest], values]), np.arange(values.size + 1)
+        source = np.maximum.accumulate(np.where(np.isfinite(values), rows, 0))
+        filled = values[source] + pace * (rows - source)
+        spool.append([filled[1:]])
         latest = filled[-1]
     return spool.reader()
 
 
 def _rough_step(stamps: Seconds) -> float:
-    """The advance per row, over stretches long enough to hide repeats and few enough to miss gaps."""
+    """The advance per row, over stretches that hide repeats and of which most miss any gap."""
     changes = np.flatnonzero(stamps[1:] != stamps[:-1]) + 1
     if changes.size < 2:
         return float(stamps[-1] - stamps[0]) / max(stamps.size - 1, 1)

@@ -1,0 +1,308 @@
+"""The binary formats and archives, written by the libraries that own them."""
+
+import bz2
+import gzip
+import lzma
+import sys
+import tracemalloc
+import zipfile
+from datetime import UTC, date, datetime, time
+
+import numpy as np
+import pandas as pd
+import pytest
+import scipy.io
+from numpy.testing import assert_allclose, assert_array_equal
+
+import ppgfast as pf
+from ppgfast.io import limits
+
+
+def write_edf(path, x, fs=125, others=(), **options):
+    edfio = pytest.importorskip("edfio")
+    bdf = path.suffix == ".bdf"
+    file, signal = (edfio.Bdf, edfio.BdfSignal) if bdf else (edfio.Edf, edfio.EdfSignal)
+    signals = [
+        signal(values, rate, label=name) for name, values, rate in (*others, ("Pleth", x, fs))
+    ]
+    file(signals, **options).write(path)
+    return (edfio.read_bdf if bdf else edfio.read_edf)(path, header_encoding="ascii")
+
+
+def write_wfdb(path, names, signals, fmt="16"):
+    wfdb = pytest.importorskip("wfdb")
+    count = len(names)
+    options = {"fmt": [fmt] * count, "write_dir": str(path.parent)}
+    wfdb.wrsamp(path.stem, 125, ["NU"] * count, names, np.column_stack(signals), **options)
+    return wfdb.rdrecord(str(path.with_suffix(""))).p_signal
+
+
+def write_hdf5(path, x):
+    with pytest.importorskip("h5py").File(path, "w") as file:
+        file.create_dataset("ppg", data=x, compression="gzip", compression_opts=1)
+
+
+def write_zip(path, members):
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, content in members.items():
+            archive.writestr(name, content)
+
+
+def as_text(x):
+    return ("\n".join(map(str, x.tolist())) + "\n").encode()
+
+
+WRITERS = {
+    "a.npy": np.save,
+    "a.npz": lambda path, x: np.savez(path, ppg=x),
+    "a.mat": lambda path, x: scipy.io.savemat(path, {"ppg": x}),
+    "packed.mat": lambda path, x: scipy.io.savemat(path, {"ppg": x}, do_compression=True),
+    "old.mat": lambda path, x: scipy.io.savemat(path, {"ppg": x}, format="4"),
+    "a.h5": write_hdf5,
+    "a.parquet": lambda path, x: pd.DataFrame({"ppg": x}).to_parquet(path),
+    "a.edf": write_edf,
+    "a.csv.gz": lambda path, x: path.write_bytes(gzip.compress(as_text(x), 1)),
+    "a.csv.bz2": lambda path, x: path.write_bytes(bz2.compress(as_text(x))),
+    "a.csv.xz": lambda path, x: path.write_bytes(lzma.compress(as_text(x), preset=0)),
+    "a.zip": lambda path, x: write_zip(path, {"a.txt": as_text(x), "__MACOSX/._a.txt": "x"}),
+}
+
+
+@pytest.fixture
+def x(pulse):
+    return pulse[:4000]
+
+
+@pytest.mark.parametrize("name", WRITERS)
+def test_each_format_gives_any_stretch(tmp_path, x, name):
+    WRITERS[name](tmp_path / name, x)
+    recording = pf.read(tmp_path / name, fs=125)
+    for start, stop in [(0, 4000), (1, 2), (120, 130), (333, 3001)]:
+        expected = x[start:stop]
+        assert_allclose(recording.samples(start, stop), expected, 0, 2e-5 * name.endswith("edf"))
+
+
+@pytest.mark.parametrize("name", WRITERS)
+def test_a_file_that_is_cut_short_is_refused_at_once(tmp_path, x, name):
+    path = tmp_path / name
+    WRITERS[name](path, x)
+    whole = path.read_bytes()
+    for size in (0, 5, 60, 140, 300, len(whole) // 2, len(whole) - 1):
+        path.write_bytes(whole[:size])
+        with pytest.raises(pf.PpgfastError, match=f"{name} .*(cut short|empty)"):
+            pf.read(path, fs=125)
+
+
+@pytest.mark.parametrize("name", ["a.npy", "a.npz", "a.mat", "a.edf", "a.parquet", "a.csv.gz"])
+def test_memory_does_not_grow_with_the_recording(tmp_path, name, monkeypatch):
+    monkeypatch.setattr("ppgfast.io.storage._IN_MEMORY_BYTES", 0)
+    monkeypatch.setattr("ppgfast.io.parquet._BATCH_VALUES", 1 << 15)
+    peaks = []
+    for samples in (500_000, 1_500_000):
+        WRITERS[name](tmp_path / name, np.random.default_rng(0).integers(9999, size=samples))
+        tracemalloc.start()
+        seen = sum(block.size for block in pf.read(tmp_path / name, fs=125).blocks(50_000))
+        peaks.append(tracemalloc.get_traced_memory()[1])
+        tracemalloc.stop()
+        assert seen == samples
+    assert peaks[1] - peaks[0] < 3e6  # the extra samples are 8 MB
+
+
+@pytest.mark.parametrize("dtype", ["<f4", ">f8", "<i2", ">u4", "<f2"])
+@pytest.mark.parametrize("order", "CF")
+@pytest.mark.parametrize("across", [False, True])
+def test_a_matrix_in_any_layout_has_time_along_its_longer_axis(tmp_path, dtype, order, across):
+    matrix = np.random.default_rng(0).integers(1000, size=(50, 3)).astype(dtype)
+    stored = np.asarray(matrix.T if across else matrix, order=order)
+    np.save(tmp_path / "m.npy", stored)
+    with pytest.raises(pf.PpgfastError, match=r"'0', '1', '2'.*--channel"):
+        pf.read(tmp_path / "m.npy", fs=10)
+    samples = pf.read(tmp_path / "m.npy", fs=10, channel=1).samples(7, 40)
+    assert_array_equal(samples, matrix[7:40, 1])
+    assert samples.dtype == (np.float32 if dtype in ("<f4", "<f2") else np.float64)
+
+
+def test_records_with_dates(tmp_path, x):
+    records = np.zeros(x.size, [("note", "U3"), ("when", "M8[ms]"), ("ppg", ">f8")])
+    records["ppg"], records["when"] = (
+        x,
+        np.datetime64("2024-05-06T07:08") + np.arange(x.size) * np.timedelta64(8, "ms"),
+    )
+    np.save(tmp_path / "r.npy", records)
+    recording = pf.read(tmp_path / "r.npy")
+    assert (recording.fs, recording.start) == (125, datetime(2024, 5, 6, 7, 8))
+    assert_array_equal(recording.ppg, x)
+
+
+@pytest.mark.parametrize(
+    "array", [np.array([{}, 1]), np.ones((3, 4, 5)), np.ones(9, complex), np.ones(0)]
+)
+def test_an_array_that_is_no_signal_is_described(tmp_path, array):
+    np.save(tmp_path / "a.npy", array)
+    with pytest.raises(pf.PpgfastError, match=f"array of {array.dtype.name}"):
+        pf.read(tmp_path / "a.npy", fs=10)
+
+
+@pytest.mark.parametrize("name", ["v.npz", "v.mat"])
+def test_variables_give_the_rate_and_the_roles(tmp_path, x, name):
+    variables = {
+        "Fs": 62.5,
+        "who": "P7",
+        "gain": [1, 2],
+        "peaks": np.arange(40),
+        "ecg": -x,
+        "pleth": x,
+    }
+    if name.endswith("npz"):
+        np.savez_compressed(tmp_path / name, **variables)
+    else:
+        scipy.io.savemat(tmp_path / name, variables)
+    recording = pf.read(tmp_path / name)
+    assert (recording.fs, recording.channels) == (62.5, ("ecg", "pleth"))
+    assert_array_equal(recording.samples(channel="ecg"), -x)
+
+
+def test_matlab_structures_keep_their_own_rates(tmp_path, x):
+    ramp = np.arange(2.0 * x.size)
+    data = {
+        "ekg": {"v": ramp, "fs": 250},
+        "ppg": {"v": x, "fs": 125},
+        "notes": np.array(["a", 1], object),
+    }
+    scipy.io.savemat(tmp_path / "s.mat", {"data": data}, do_compression=True)
+    recording = pf.read(tmp_path / "s.mat")
+    assert (recording.fs, recording.roles) == (125, {"ppg": "data.ppg.v", "ecg": "data.ekg.v"})
+    assert_array_equal(recording.samples(channel="ecg"), ramp[::2])
+
+
+def test_matlab_7_3(tmp_path, x):
+    path = tmp_path / "new.mat"
+    with pytest.importorskip("h5py").File(path, "w", userblock_size=512) as file:
+        file["rec/ppg"], file["rec/fs"] = x[None].astype("f4"), [[125.0]]
+        file["title"] = np.arange(x.size, dtype="u2")
+        file["title"].attrs["MATLAB_class"] = np.bytes_("char")
+    with path.open("r+b") as file:
+        file.write(b"MATLAB 7.3 MAT-file".ljust(124) + b"\0\2IM")
+    recording = pf.read(path)
+    assert (recording.fs, recording.channels) == (125, ("rec.ppg",))
+    assert_array_equal(recording.ppg, x.astype("f4"), strict=True)
+
+
+def test_an_hdf5_attribute_states_the_rate(tmp_path, x):
+    with pytest.importorskip("h5py").File(tmp_path / "a.h5", "w") as file:
+        file["device/raw"] = np.column_stack([-x, x])
+        file["device"].attrs["sampling rate"] = 200
+    recording = pf.read(tmp_path / "a.h5", channel="device.raw.1")
+    assert recording.fs == 200
+    assert_array_equal(recording.ppg, x)
+
+
+def test_parquet_with_a_time_index_or_a_stated_rate(tmp_path, x):
+    index = pd.date_range("2024-05-06", periods=x.size, freq="8ms", tz="UTC")
+    counts = pd.array([None, *range(1, x.size)], "Int32")
+    table = pd.DataFrame({"ppg": x, "red": counts, "who": "P7"}, index)
+    table.to_parquet(tmp_path / "a.parquet", row_group_size=900)
+    recording = pf.read(tmp_path / "a.parquet")
+    assert (recording.fs, recording.start) == (125, datetime(2024, 5, 6, tzinfo=UTC))
+    assert_array_equal(recording.samples(0, 3, "red"), [np.nan, 1, 2])
+    table.attrs["fs"] = 64
+    table.to_parquet(tmp_path / "b.parquet", index=False)
+    assert pf.read(tmp_path / "b.parquet").fs == 64
+
+
+@pytest.mark.parametrize("name", ["a.edf", "a.bdf"])
+def test_edf_plus_agrees_with_edfio_at_the_rate_of_the_ppg(tmp_path, x, name):
+    edfio = pytest.importorskip("edfio")
+    written = write_edf(
+        tmp_path / name,
+        x,
+        others=[("ECG II", np.sin(np.arange(16_000) / 9), 500), ("Pulse", np.arange(32.0), 1)],
+        recording=edfio.Recording(startdate=date(2024, 5, 6)),
+        starttime=time(22, 30, 1, 250_000),
+        annotations=[edfio.EdfAnnotation(3, None, "lights off")],
+    )
+    recording = pf.read(tmp_path / name)
+    assert (recording.fs, recording.start) == (125, datetime(2024, 5, 6, 22, 30, 1, 250_000))
+    assert recording.channels == ("ECG II", "Pulse", "Pleth")
+    assert_allclose(recording.ppg, written.signals[2].data, atol=1e-12)
+    assert_allclose(recording.samples(channel="ecg"), written.signals[0].data[::4], atol=1e-12)
+    with pytest.raises(pf.PpgfastError, match="heart-rate series"):
+        pf.read(tmp_path / name, channel="Pulse")
+
+
+def test_an_interrupted_edf_has_gaps(tmp_path, x):
+    path = tmp_path / "a.edf"
+    values = write_edf(path, x, annotations=[]).signals[0].data.copy()
+    content = path.read_bytes().replace(b"EDF+C", b"EDF+D")
+    path.write_bytes(content.replace(b"+30\x14", b"+40\x14").replace(b"+31\x14", b"+41\x14"))
+    assert_allclose(pf.read(path).ppg, np.insert(values, 3750, [np.nan] * 1250), atol=1e-12)
+
+
+@pytest.mark.parametrize("fmt", ["16", "212"])
+@pytest.mark.parametrize("ending", [".hea", ".dat", ""])
+def test_wfdb_opens_by_any_of_its_names(tmp_path, x, fmt, ending):
+    expected = write_wfdb(tmp_path / "rec", ["II", "PLETH,", "RESP"], [-x, x, x], fmt)
+    recording = pf.read(tmp_path / f"rec{ending}")
+    assert (recording.fs, recording.roles) == (125, {"ppg": "PLETH", "ecg": "II"})
+    assert recording.files == (tmp_path / "rec.hea", tmp_path / "rec.dat")
+    assert_array_equal(recording.samples(333, 1002), expected[333:1002, 1])
+
+
+def test_wfdb_segments_join_with_gaps_where_the_ppg_is_absent(tmp_path, x):
+    first = write_wfdb(tmp_path / "s1", ["II", "PLETH"], [-x, x])
+    write_wfdb(tmp_path / "s2", ["II"], [x[:100]])
+    last = write_wfdb(tmp_path / "s3", ["PLETH"], [x[:500]])
+    signal = "~ 0 1/NU 16 0 0 0 0"
+    (tmp_path / "plan.hea").write_text(f"plan 2 125 0\n{signal} II\n{signal} PLETH\n")
+    segments = "plan 0\ns1 4000\n~ 50\ns2 100\ns3 500\n"
+    (tmp_path / "all.hea").write_text(f"all/5 2 125 4650 10:20:30 06/05/2024\n{segments}")
+    recording = pf.read(tmp_path / "all.hea")
+    assert recording.start == datetime(2024, 5, 6, 10, 20, 30)
+    expected = np.r_[first[:, 1], [np.nan] * 150, last[:, 0]]
+    assert_array_equal(np.concatenate(list(recording.blocks(77 * 13))), expected)
+
+
+def test_a_short_or_missing_wfdb_signal_file_is_named(tmp_path, x):
+    write_wfdb(tmp_path / "rec", ["PLETH"], [x])
+    for damage in (lambda path: path.write_bytes(bytes(100)), lambda path: path.unlink()):
+        damage(tmp_path / "rec.dat")
+        with pytest.raises(pf.PpgfastError, match=r"rec\.dat"):
+            pf.read(tmp_path / "rec.hea")
+
+
+@pytest.mark.parametrize(
+    ("module", "name", "content"),
+    [("wfdb", "a.hea", b"a 1 125"), ("h5py", "a.mat", b"MATLAB 7.3 MAT-file, ")],
+)
+def test_a_missing_extra_is_named(tmp_path, monkeypatch, module, name, content):
+    monkeypatch.setitem(sys.modules, module, None)
+    (tmp_path / name).write_bytes(content)
+    with pytest.raises(pf.PpgfastError, match=rf'{module}.*pip install "ppgfast\[formats\]"'):
+        pf.read(tmp_path / name)
+
+
+def test_an_archive_gives_its_ppg_or_lists_its_files(tmp_path, x):
+    write_zip(tmp_path / "e4.zip", {"HR.csv": "1", "BVP.csv": as_text(x), "ACC.csv": "1"})
+    assert_array_equal(pf.read(tmp_path / "e4.zip", fs=64).ppg, x)
+    write_zip(tmp_path / "two.zip", {"a.csv": "1", "b.csv": "2"})
+    with pytest.raises(pf.PpgfastError, match=r"'a\.csv', 'b\.csv'"):
+        pf.read(tmp_path / "two.zip")
+    write_zip(tmp_path / "book.xlsx", {"[Content_Types].xml": ""})
+    with pytest.raises(pf.PpgfastError, match=r"spreadsheet.*CSV"):
+        pf.read(tmp_path / "book.xlsx")
+
+
+@pytest.mark.parametrize("name", ["a.csv.gz", "a.zip", "packed.mat"])
+def test_expansion_past_the_limit_is_refused(tmp_path, monkeypatch, name):
+    monkeypatch.setattr(limits, "EXPANSION_FREE_BYTES", 1000)
+    monkeypatch.setattr(limits, "EXPANSION", 50)
+    WRITERS[name](tmp_path / name, np.zeros(200_000))
+    with pytest.raises(pf.PpgfastError, match="more than 50 times"):
+        pf.read(tmp_path / name, fs=125)
+
+
+def test_a_path_that_is_no_file_is_an_os_error(tmp_path):
+    for path, message in [(tmp_path / "none.csv", "No such file"), (tmp_path, "folder")]:
+        with pytest.raises(OSError, match=message) as raised:
+            pf.read(path)
+        assert isinstance(raised.value, pf.PpgfastError)
