@@ -17,11 +17,12 @@ _GOOD_R = 0.8
 # the second value. Half the waves of an artefact would pass the first bound alone.
 _MISMATCH_FACTOR = 4.0
 _SLIGHT_MISMATCH = 0.1
-# Motion makes an upstroke this many times as steep as is usual, which a strong beat after a pause
-# is not. A doubtful beat is put down to motion if it swings this many times as far as the good
-# beats within reach.
-_MOTION_STRENGTH = 3.0
-_MOTION_SWING = 1.5
+# Motion makes a beat swing this many times as far as the sound beats within reach, which the
+# strong beat after a pause does not. The second multiple is enough if its shape is in doubt, or its
+# correlation is below the third value.
+_MOTION_SWING = 3.0
+_DOUBTFUL_SWING = 1.5
+_PLAIN_R = 0.95
 _MOTION_REACH_S = 20.0
 # A signal that holds one value for this long and this share of a beat has stopped.
 _FLAT_S = 0.4
@@ -78,12 +79,11 @@ def _moved(
     trace: Trace, upstrokes: Upstrokes, outlines: Outlines, doubtful: BoolArray
 ) -> BoolArray:
     """Which beats are too large to come from the heart."""
-    strength = upstrokes.rises.strength
-    moved: BoolArray = strength > _MOTION_STRENGTH * upstrokes.usual_strength
     swing = np.maximum(outlines.height, outlines.height - outlines.shift)
-    starts, stops = within(upstrokes.rises.sample, int(_MOTION_REACH_S * trace.grid.rate))
-    usual = window_median(np.where(doubtful, np.nan, swing), starts[doubtful], stops[doubtful])
-    moved[doubtful] |= swing[doubtful] > _MOTION_SWING * usual
+    around = within(upstrokes.rises.sample, int(_MOTION_REACH_S * trace.grid.rate))
+    usual = window_median(np.where(doubtful, np.nan, swing), *around)
+    plain = ~doubtful & (upstrokes.comparison.r >= _PLAIN_R)
+    moved: BoolArray = swing > np.where(plain, _MOTION_SWING, _DOUBTFUL_SWING) * usual
     return moved
 
 

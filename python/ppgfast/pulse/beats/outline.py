@@ -14,7 +14,7 @@ from ppgfast.pulse.beats.upstrokes import Upstrokes
 _STEEPEST_REACH_S = 0.05
 # The foot is where the slope falls to this share of the steepest. In a sharp trough that is the
 # minimum; after a level diastole, whose minimum is anywhere, it is where the rise begins.
-_FOOT_SLOPE = 0.02
+_FOOT_SLOPE = 0.005
 # A signal that starts with less than this share of the steepest slope starts at a foot.
 _STARTING_SLOPE = 0.1
 # Systole is over this long after the upstroke.

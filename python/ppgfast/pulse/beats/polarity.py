@@ -67,6 +67,7 @@ def upright_votes(windows: FloatArray, fs: float) -> FloatArray:
     level = _filter_rows(windows, smoothing, step)
     if level.shape[1] < 3:
         return np.empty(0)
+    level[np.isinf(level)] = np.nan
     slope = np.diff(level)
     level -= _filter_rows(level, baseline, 1)
     votes = _skewness(slope) + _LEVEL_WEIGHT * _skewness(level)

@@ -10,6 +10,8 @@ from ppgfast.pulse.beats.trace import Trace
 
 # Of two rises closer than this, only one can be a beat: 240 a minute are 0.25 s apart.
 _REFRACTORY_S = 0.18
+# The width of a rise is read from the slope this far to each side, where noise matters little.
+_WIDTH_STEP_S = 0.06
 # A rise below this share of the signal's level is rounding error.
 _ROUNDING = 1e-13
 
@@ -20,7 +22,7 @@ class Rises(NamedTuple):
     sample: IndexArray  # the index of the steepest slope; all windows are counted on these
     position: FloatArray  # the same between samples
     strength: FloatArray  # the slope there, less the baseline's
-    sharpness: FloatArray  # the curvature of the slope there, over the strength
+    width: FloatArray  # about the standard deviation of the bump in the slope
     run: IndexArray  # which of the trace's runs holds it
 
     def where(self, keep: BoolArray | IndexArray) -> "Rises":
@@ -41,7 +43,10 @@ def find_rises(trace: Trace) -> Rises:
     sample = sample[keep]
     before, after = (steepness[sample] - steepness[sample + side] for side in (-1, 1))
     position = sample + 0.5 + 0.5 * (before - after) / (before + after)
-    return Rises(sample, position, strength[keep], (before + after) / strength[keep], run[keep])
+    step = round(_WIDTH_STEP_S * rate)
+    sides = steepness.take(sample - step, mode="clip") + steepness.take(sample + step, mode="clip")
+    curvature = np.maximum((2 * steepness[sample] - sides) / strength[keep], _ROUNDING)
+    return Rises(sample, position, strength[keep], step / np.sqrt(curvature), run[keep])
 
 
 def within(sample: IndexArray, reach: int | IndexArray) -> tuple[IndexArray, IndexArray]:

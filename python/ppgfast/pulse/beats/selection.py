@@ -4,6 +4,7 @@ import numpy as np
 
 from ppgfast._engine.arrays import BoolArray, FloatArray, IndexArray
 from ppgfast.dsp.series import ranks, window_argmax, window_median
+from ppgfast.pulse.beats import echoes
 from ppgfast.pulse.beats.rises import Rises, strongest, within
 from ppgfast.pulse.beats.trace import Trace
 
@@ -11,39 +12,22 @@ from ppgfast.pulse.beats.trace import Trace
 LONGEST_BEAT_S = 2.5
 # Each side of a rise is this long, so that it holds a beat at the slowest rate.
 _SIDE_S = 2.2
-# A rise of this share of the beats on its sides is a beat, unless it could be an echo.
-_CLEAR_SHARE = 0.4
-# The dicrotic wave, the pulse's echo, rises within this time of the pulse, and less steeply.
-_ECHO_DELAY_S = 0.5
-_ECHO_SHARE = 0.7
-# A rise is the usual echo if it comes this close to the usual delay, and its strength is at most
-# this multiple of the usual one.
-_ECHO_SPREAD_S = 0.07
-_ECHO_MARGIN = 1.75
-# A larger or later echo shows by taking turns with the pulse. Among the rises of the first share,
-# at least the second share are then weaker than the one before, follow it sooner than they are
-# followed, and do so at a delay that changes by less than the third share.
-_NOTABLE_SHARE = 0.2
-_ALTERNATION = 0.4
-_DELAY_CHANGE = 0.12
-_SOONER = 0.9
-_FEWEST_ECHOES = 3
-# Beyond the usual delay, and up to this one, it must also be blunter than the pulse. That tells it
-# from the early beats of bigeminy.
-_LATEST_ECHO_S = 0.85
-_BLUNTER = 0.95
+# The strength of a rise, as a share of the beats on its sides, that makes it
+_CLEAR_SHARE = 0.4  # a beat, unless it could be an echo;
+_EARLY_SHARE = 0.25  # a beat, if it has some room and is not the usual echo;
+_NOTABLE_SHARE = 0.2  # a wave that counts when beats and echoes alternate;
+_FAINT_SHARE = 0.1  # a beat, if one is missing there.
+# The room of a rise is its distance from the nearer beat, in usual periods. It needs this much
+_EARLY_ROOM = 0.4  # as an early beat;
+_FAINT_ROOM = 0.5  # as a faint one;
+_AMPLE_ROOM = 0.8  # if it passes for an echo.
+# In an interval of this many periods a beat may be missing.
+_LONG_INTERVAL = 1.3
 # What is usual is the median within this reach.
 _USUAL_REACH_S = 8.0
-# A weaker rise that is no echo is an early beat, if it has this share of the strength and keeps
-# this share of a period from both neighbours.
-_EARLY_SHARE = 0.25
-_EARLY_ROOM = 0.4
-# In an interval of this many periods a beat is missing, and a fainter rise will do.
-_LONG_INTERVAL = 1.3
-_FAINT_SHARE = 0.1
-_FAINT_ROOM = 0.5
-# With this much room even a rise that passes for an echo is the missing beat.
-_AMPLE_ROOM = 0.8
+# The usual echo comes this close to the usual delay, with at most this multiple of its strength.
+_ECHO_SPREAD_S = 0.07
+_ECHO_MARGIN = 1.75
 # Each round adds at most one beat to an interval.
 _ROUNDS = 3
 
@@ -51,38 +35,16 @@ _ROUNDS = 3
 def select_beats(trace: Trace, rises: Rises) -> BoolArray:
     """Which rises are heartbeats: first the clear ones, then weak ones that fit between them."""
     rate = trace.grid.rate
-    sample, strength = rises.sample, rises.strength
-    share = strength / _reference(trace, rises)
+    share = rises.strength / _reference(trace, rises)
     notable = np.flatnonzero(share >= _NOTABLE_SHARE)
-    share[notable[_alternating_echoes(rises.where(notable), rate)]] = 0
-    echo_starts = ranks(sample, sample - int(_ECHO_DELAY_S * rate))
-    leader = window_argmax(strength, echo_starts, np.arange(sample.size) + 1)
-    chosen: BoolArray = (share >= _CLEAR_SHARE) & (strength >= _ECHO_SHARE * strength[leader])
-    clear = np.flatnonzero(chosen)
+    share[notable[echoes.alternating_echoes(rises.where(notable), rate)]] = 0
+    # Just after a gap, a rise may be the echo of a pulse that was not recorded.
+    orphan = rises.sample - trace.runs.starts[rises.run] < echoes.LATEST_DELAY_S * rate
+    orphan &= share < echoes.ECHO_SHARE
+    chosen: BoolArray = (share >= _CLEAR_SHARE) & ~orphan & ~echoes.possible_echoes(rises, rate)
     weak = np.flatnonzero(~chosen & (share >= _FAINT_SHARE))
-    if not clear.size or not weak.size:
-        return chosen
-
-    reach = int(_USUAL_REACH_S * rate)
-    around = ranks(sample[clear], sample[weak] - reach), ranks(sample[clear], sample[weak] + reach)
-    usual = (intervals(rises.where(clear), rate), *_echoes(rises, clear, rate))
-    period, echo_delay, echo_share = (window_median(values, *around) for values in usual)
-    strong_enough = share[weak] >= _EARLY_SHARE
-    for _ in range(_ROUNDS):
-        beats = np.flatnonzero(chosen)
-        slot = ranks(beats, weak)
-        times = np.concatenate(([-np.inf], sample[beats], [np.inf]))
-        since, until = sample[weak] - times[slot], times[slot + 1] - sample[weak]
-        room = np.minimum(since, until) / period
-        is_echo = np.abs(since - echo_delay) <= _ECHO_SPREAD_S * rate
-        is_echo &= strength[weak] < _ECHO_MARGIN * echo_share * strength[beats[slot - 1]]
-        missing = (since + until > _LONG_INTERVAL * period) & (since + until < reach)
-        missing &= room >= np.where(is_echo, _AMPLE_ROOM, _FAINT_ROOM)
-        early = strong_enough & ~is_echo & (room >= _EARLY_ROOM)
-        fitting = np.flatnonzero((missing | early) & ~chosen[weak])
-        if not fitting.size:
-            break
-        chosen[weak[fitting[strongest(strength[weak[fitting]], *within(slot[fitting], 0))]]] = True
+    if weak.size and chosen.any():
+        _add_weak_beats(chosen, rises, weak, share[weak], orphan[weak], rate)
     return chosen
 
 
@@ -110,28 +72,32 @@ def _reference(trace: Trace, rises: Rises) -> FloatArray:
     return np.minimum(left, right)
 
 
-def _alternating_echoes(rises: Rises, rate: float) -> BoolArray:
-    """Which rises are the second waves of pulses, where nearly every pulse has one."""
-    delay = np.diff(rises.position, prepend=np.nan)
-    following = np.append(delay[1:], np.inf)
-    echo: BoolArray = (delay <= _LATEST_ECHO_S * rate) & (delay < following)
-    echo[1:] &= rises.strength[1:] < rises.strength[:-1]
-    plain = echo & (delay < _SOONER * following)
-    blunt = rises.sharpness[1:] < _BLUNTER * rises.sharpness[:-1]
-    plain[1:] &= blunt | (delay[1:] <= _ECHO_DELAY_S * rate)
-    plain[2:] &= np.abs(delay[2:] - delay[:-2]) <= _DELAY_CHANGE * delay[2:]
-    starts, stops = within(rises.sample, int(_USUAL_REACH_S * rate))
-    counts = np.concatenate(([0], np.cumsum(plain)))
-    found = counts[stops] - counts[starts]
-    echo &= (found >= _ALTERNATION * (stops - starts)) & (found >= _FEWEST_ECHOES)
-    return echo
-
-
-def _echoes(rises: Rises, clear: IndexArray, rate: float) -> tuple[FloatArray, FloatArray]:
-    """The delay and the relative strength of the echo of each clear beat: NaN and 0 if none."""
-    sample, strength = rises.sample, rises.strength
-    stops = ranks(sample, sample[clear] + int(_ECHO_DELAY_S * rate) + 1)
-    stops[:-1] = np.minimum(stops[:-1], clear[1:])
-    echo = window_argmax(strength, clear + 1, stops)
-    delay = np.where(echo >= 0, sample[echo] - sample[clear], np.nan)
-    return delay, np.where(echo >= 0, strength[echo] / strength[clear], 0.0)
+def _add_weak_beats(
+    chosen: BoolArray,
+    rises: Rises,
+    weak: IndexArray,
+    share: FloatArray,
+    orphan: BoolArray,
+    rate: float,
+) -> None:
+    """Mark in `chosen` those of `weak` that fit between the beats that it marks already."""
+    clear = np.flatnonzero(chosen)
+    sample, strength = rises.sample[weak], rises.strength[weak]
+    reach = int(_USUAL_REACH_S * rate)
+    around = ranks(rises.sample[clear], sample - reach), ranks(rises.sample[clear], sample + reach)
+    measures = (intervals(rises.where(clear), rate), *echoes.echo_of_each(rises, clear, rate))
+    period, echo_delay, echo_share = (window_median(values, *around) for values in measures)
+    for _ in range(_ROUNDS):
+        beats = np.flatnonzero(chosen)
+        slot = ranks(beats, weak)
+        times = np.concatenate(([-np.inf], rises.sample[beats], [np.inf]))
+        since, until = sample - times[slot], times[slot + 1] - sample
+        is_echo = np.abs(since - echo_delay) <= _ECHO_SPREAD_S * rate
+        is_echo &= strength < _ECHO_MARGIN * echo_share * rises.strength[beats[slot - 1]]
+        early = share >= _EARLY_SHARE
+        missing = (since + until > _LONG_INTERVAL * period) & (since + until < reach)
+        room = np.where(is_echo | orphan, _AMPLE_ROOM, np.where(early, _EARLY_ROOM, _FAINT_ROOM))
+        fits = np.flatnonzero((early | missing) & (np.minimum(since, until) >= room * period))
+        if not fits.size:
+            break
+        chosen[weak[fits[strongest(strength[fits], *within(slot[fits], 0))]]] = True

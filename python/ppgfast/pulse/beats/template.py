@@ -22,8 +22,12 @@ _PHASES = np.linspace(-0.3, 0.75, 24)
 # places than cover its own rise.
 _NEXT_RISE = 0.2
 _FEWEST_PLACES = 12
-# A beat without neighbours is compared with a quick rise and a slow fall, at 60 a minute.
-_PLAIN_PULSE = np.exp(-0.5 * (_PHASES / 0.06) ** 2) - np.exp(-0.5 * (_PHASES / 0.15 - 1.7) ** 2) / 3
+# A beat without neighbours is compared with two plain pulses at 60 a minute, and the better counts:
+# a quick rise with a slow fall, and one with a fall as quick.
+_PLAIN_PULSES = np.exp(-0.5 * (_PHASES / 0.06) ** 2) - [
+    0.3 * np.exp(-0.5 * ((_PHASES - 0.25) / 0.15) ** 2),
+    0.7 * np.exp(-0.5 * ((_PHASES - 0.17) / 0.06) ** 2),
+]
 
 # Beats are pulses if their median correlation is this high. Noise stays below, even when it is
 # filtered to the pulse band and its waves are picked and aligned as beats are.
@@ -64,7 +68,8 @@ def compare_beats(trace: Trace, beats: Rises) -> Comparison:
     r = likeness(shapes, np.maximum(places, _FEWEST_PLACES), *around)
     company = around[1] - around[0]
     if (alone := company == 1).any():
-        r[alone] = shapes[alone] @ _PLAIN_PULSE / (_PLAIN_PULSE.std() * _PHASES.size**0.5)
+        norms = _PLAIN_PULSES.std(axis=1) * _PHASES.size**0.5
+        r[alone] = (shapes[alone] @ _PLAIN_PULSES.T / norms).max(axis=1)
 
     usual_r = window_median(r, *around)
     pulsatile = usual_r >= _ALIKE
@@ -76,7 +81,8 @@ def compare_beats(trace: Trace, beats: Rises) -> Comparison:
         changes = np.abs(np.diff(lengths, append=np.nan))
         steady = window_median(changes, *near) <= _STEADY * period[unsure]
         steady &= company[unsure] >= _FEWEST_STEADY
-        pulsatile[unsure] = steady | (skewed & (usual_r[unsure] >= _ALIKE_IF_SKEWED))
+        skewed &= usual_r[unsure] >= _ALIKE_IF_SKEWED
+        pulsatile[unsure] = steady | skewed | alone[unsure]
     if not pulsatile.all():
         pulsatile[~pulsatile] = _repeating(shapes, around, np.flatnonzero(~pulsatile))
     return Comparison(around, period, r, usual_r, pulsatile)

@@ -27,7 +27,6 @@ class Upstrokes(NamedTuple):
 
     rises: Rises
     comparison: Comparison
-    usual_strength: FloatArray  # of the beats around each
     guided: BoolArray  # whether it was found by the rhythm and not by its own strength
 
 
@@ -37,10 +36,8 @@ def find_upstrokes(trace: Trace) -> Upstrokes:
     chosen = select_beats(trace, rises)
     beats = rises.where(chosen)
     comparison = compare_beats(trace, beats)
-    usual_strength = np.full(chosen.size, np.nan)
-    usual_strength[chosen] = window_median(beats.strength, *comparison.around)
-    revised = rises.strength >= _RIPPLE * usual_strength
-    revised[chosen] &= ~_intruders(beats, comparison)
+    revised = chosen.copy()
+    revised[chosen] = ~_intruders(beats, comparison)
 
     doubtful = ~comparison.pulsatile & (comparison.usual_r < _DOUBTFUL_R)
     periods = rhythm_periods(trace, rises.sample, beats.sample[doubtful])
@@ -54,7 +51,7 @@ def find_upstrokes(trace: Trace) -> Upstrokes:
     comparison.r[guided[revised]] = cycle_r
     comparison.usual_r[guided[revised]] = np.nan
     comparison.pulsatile[guided[revised]] = True
-    return Upstrokes(beats, comparison, usual_strength[revised], guided[revised])
+    return Upstrokes(beats, comparison, guided[revised])
 
 
 def _intruders(beats: Rises, comparison: Comparison) -> BoolArray:
@@ -62,4 +59,5 @@ def _intruders(beats: Rises, comparison: Comparison) -> BoolArray:
     split[1:-1] = beats.position[2:] - beats.position[:-2]
     suspect = (comparison.r < _INTRUDER_R) & (split < _INTRUDED_INTERVAL * comparison.period)
     order = np.arange(suspect.size)
-    return strongest(np.where(suspect, -comparison.r, np.nan), order - 1, order + 2)
+    worst = strongest(np.where(suspect, -comparison.r, np.nan), order - 1, order + 2)
+    return worst | (beats.strength < _RIPPLE * window_median(beats.strength, *comparison.around))
