@@ -122,7 +122,7 @@ def test_formulas_stay_text_and_can_be_restored(tmp_path):
     assert {number for _, number in rows} == {"-1.5"}
 
 
-@pytest.mark.parametrize("rows", [0, 40_000])
+@pytest.mark.parametrize("rows", [0, 900_000])
 def test_numbers_keep_every_digit(tmp_path, rows):
     values = np.random.default_rng(0).standard_normal(rows)
     table = pd.DataFrame({"x": np.where(values > 1, np.nan, values), "good": values > 0})

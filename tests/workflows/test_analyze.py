@@ -91,6 +91,14 @@ def test_block_size_changes_nothing(fs, block_s):
         assert_frame_equal(getattr(pieces, name), getattr(whole, name), rtol=1e-6, atol=1e-8)
 
 
+def test_the_thread_count_changes_no_bit(made):
+    results = []
+    for threads in (1, 3):
+        with pf.config(threads=threads):
+            results.append(pf.analyze(made.recording))
+    assert all(getattr(results[0], name).equals(getattr(results[1], name)) for name in TABLES)
+
+
 def test_blocks_shorter_than_a_beat_change_nothing():
     x = signal(6)
     assert_frame_equal(pf.analyze(x, 125, block_s=0.4).beats, pf.analyze(x, 125).beats)

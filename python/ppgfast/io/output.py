@@ -4,12 +4,15 @@ import os
 import re
 import secrets
 import shutil
+from collections import deque
 from collections.abc import Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from itertools import takewhile
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from ppgfast._engine import backend_info
 from ppgfast.errors import ArgumentTypeError, FileError, PpgfastError
 
 if TYPE_CHECKING:
@@ -24,8 +27,9 @@ MANIFEST = ".ppgfast"
 # apostrophe gets another, so that `restore_text` can tell the two apart.
 _FORMULA = re.compile(r"\s*[-=+@]|['\t\r]")
 
-# Rows turned into text at a time, which bounds the memory that writing takes.
-_CSV_ROWS = 16_384
+# Cells turned into text at a time, and by how many threads at most. Both bound the memory.
+_CSV_CELLS = 400_000
+_CSV_THREADS = 4
 
 
 @contextmanager
@@ -167,15 +171,17 @@ def write_csv(table: "pd.DataFrame", path: StrPath) -> None:
 
     Text that a spreadsheet would run as a formula, in a cell or a heading, gets an apostrophe.
     """
-    import pyarrow as pa
-    from pyarrow import csv
-
-    options = csv.WriteOptions(include_header=False)
-    with Path(path).open("wb") as stream:
+    rows = max(1, _CSV_CELLS // max(1, table.shape[1]))
+    threads = min(backend_info().threads, _CSV_THREADS)
+    with Path(path).open("wb") as stream, ThreadPoolExecutor(threads) as pool:
         stream.write((",".join(_heading(name) for name in table.columns) + "\n").encode())
-        for start in range(0, len(table), _CSV_ROWS):
-            columns = [_cells(c) for _, c in table.iloc[start : start + _CSV_ROWS].items()]
-            csv.write_csv(pa.table(columns, names=[""] * len(columns)), stream, options)
+        ahead: deque[Future[Any]] = deque()
+        for start in range(0, len(table), rows):
+            columns = [_cells(column) for _, column in table.iloc[start : start + rows].items()]
+            ahead.append(pool.submit(_lines, columns))
+            if len(ahead) > threads:
+                stream.write(ahead.popleft().result())
+        stream.writelines(lines.result() for lines in ahead)
 
 
 def restore_text(cell: str) -> str:
@@ -203,3 +209,13 @@ def _cells(column: "pd.Series[Any]") -> Any:
     codes, values = pd.factorize(column)
     texts = pa.array([_guarded(value) for value in values], pa.string())
     return texts.take(pa.array(codes, mask=codes < 0))
+
+
+def _lines(columns: list[Any]) -> Any:
+    import pyarrow as pa
+    from pyarrow import csv
+
+    text = pa.BufferOutputStream()
+    table = pa.table(columns, names=[""] * len(columns))
+    csv.write_csv(table, text, csv.WriteOptions(include_header=False))
+    return text.getvalue()

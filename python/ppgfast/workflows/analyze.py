@@ -2,12 +2,15 @@
 
 import os
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from contextvars import copy_context
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from ppgfast._engine import backend_info
 from ppgfast.dsp.arguments import as_choice, as_positive, as_rate, as_series
 from ppgfast.errors import ArgumentError, ArgumentTypeError
 from ppgfast.io.output import StrPath
@@ -130,12 +133,7 @@ def analyze(
     measures = BeatMeasures(found, rate, bank, age_years, height_m)
     morlet = MorletLevels(spans, good, _typical_sample(recording, found))
     mean_pulse = MeanPulse(good, rate, found.attrs["polarity"])
-    for start in range(0, recording.length, block):
-        stop = min(start + block, recording.length)
-        piece = signal.block(start, stop, max(measures.margin, morlet.margin))
-        for stage in (measures, morlet, mean_pulse):
-            stage.add(piece)
-        _part(progress, _BEATS_SHARE, 1)(stop / recording.length)
+    _feed(signal, block, measures, morlet, mean_pulse, _part(progress, _BEATS_SHARE, 1))
 
     transit, transit_note = transit_columns(recording, roles, measures.points(), block)
     oximetry, oximetry_note = oximetry_columns(recording, roles, found, spans, calibration)
@@ -232,6 +230,28 @@ def _block_size(block_s: float | None, fs: float) -> int:
     if block_s is None:
         return min(round(_BLOCK_S * fs), _LARGEST_BLOCK)
     return max(1, round(as_positive(block_s, "block_s") * fs))
+
+
+def _feed(
+    signal: Denoised,
+    size: int,
+    measures: BeatMeasures,
+    morlet: MorletLevels,
+    mean_pulse: MeanPulse,
+    progress: Progress,
+) -> None:
+    """Give each stage each block. The transform needs no GIL, and so runs beside the others."""
+    length, margin = signal.recording.length, max(measures.margin, morlet.margin)
+    with ThreadPoolExecutor(1) as helper:
+        for start in range(0, length, size):
+            block = signal.block(start, min(start + size, length), margin)
+            transform = helper.submit(copy_context().run, morlet.add, block)
+            if backend_info().threads == 1:
+                transform.result()
+            measures.add(block)
+            mean_pulse.add(block)
+            transform.result()
+            progress(block.stop / length)
 
 
 def _typical_sample(recording: Recording, beats: pd.DataFrame) -> float:
