@@ -13,7 +13,7 @@ function(ppgfast_configure target)
   endif()
 endfunction()
 
-file(GLOB sources CONFIGURE_DEPENDS src/*.cpp)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS src/*.cpp)
 add_library(ppgfast ${sources})
 add_library(ppgfast::ppgfast ALIAS ppgfast)
 ppgfast_configure(ppgfast)

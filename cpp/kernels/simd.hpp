@@ -21,9 +21,11 @@
 
 #ifdef __GNUC__
 #define PPGFAST_INLINE inline __attribute__((always_inline))
+#define PPGFAST_FLAT __attribute__((always_inline))  // the same, for a lambda
 #define PPGFAST_UNROLL _Pragma("GCC unroll 16")
 #else
 #define PPGFAST_INLINE inline
+#define PPGFAST_FLAT
 #define PPGFAST_UNROLL
 #endif
 

@@ -26,6 +26,8 @@ _HOMES = {
     "dwt_max_level": "dsp.dwt",
     "find_beats": "pulse.beats",
     "find_matches": "dsp.matches",
+    "fit_calibration": "pulse.calibration",
+    "fourier_spectrum": "dsp.fourier",
     "harmonics": "pulse.harmonics",
     "idwt": "dsp.dwt",
     "inverse_scalogram": "dsp.inverse_scalogram",

@@ -1,0 +1,142 @@
+// Daubechies filters as a lattice of lifting steps: half the multiplications of a convolution.
+//
+// Both directions run the same lattice on two channels, with a delay of the second between stages.
+// A block of vectors passes through all stages in registers, so memory is read and written once.
+#pragma once
+
+#include "kernels/partial.hpp"
+#include "kernels/shuffle.hpp"
+#include "kernels/wavelet/api.hpp"
+
+namespace ppgfast::PPGFAST_ISA {
+
+// A stage is three dependent instructions, so it takes this many vectors to keep the ports busy.
+inline constexpr size_t kLiftingBlock = kRegisters / 4;
+
+template <class T>
+class Lattice {
+ public:
+  PPGFAST_INLINE explicit Lattice(const Filters<T>& filters) : filters_(filters) {
+    for (size_t stage = 1; stage < filters.pairs; ++stage) held_[stage] = Vec<T>{};
+  }
+
+  // Advances by `Count` vectors of each channel, in place.
+  template <size_t Count>
+  PPGFAST_INLINE void advance(Vec<T> (&first)[Count], Vec<T> (&second)[Count]) {
+    lift(first, second, filters_.stages[0]);
+    for (size_t stage = 1; stage < filters_.pairs; ++stage) {
+      const Vec<T> previous = held_[stage];
+      held_[stage] = second[Count - 1];
+      PPGFAST_UNROLL
+      for (size_t i = Count - 1; i > 0; --i) second[i] = delayed(second[i - 1], second[i]);
+      second[0] = delayed(previous, second[0]);
+      lift(first, second, filters_.stages[stage]);
+    }
+    PPGFAST_UNROLL
+    for (size_t i = 0; i < Count; ++i) {
+      first[i] *= filters_.first_scale;
+      second[i] *= filters_.second_scale;
+    }
+  }
+
+ private:
+  // One rotation. The scale factors of all stages are gathered into the final multiply, so a stage
+  // costs two FMAs.
+  template <size_t Count>
+  PPGFAST_INLINE static void lift(Vec<T> (&first)[Count], Vec<T> (&second)[Count],
+                                  LiftingStage<T> stage) {
+    PPGFAST_UNROLL
+    for (size_t i = 0; i < Count; ++i) {
+      first[i] += stage.predict * second[i];
+      second[i] += stage.update * first[i];
+    }
+  }
+
+  const Filters<T> filters_;
+  Vec<T> held_[Wavelet::kMaxOrder];  // the delay in front of each stage
+};
+
+// Streams `count` pairs through the lattice, after the pairs - 1 that fill its delays. `io` reads
+// and writes `width` pairs, a vector at most, at a position.
+template <class T, class Io>
+PPGFAST_INLINE void run_lattice(const Filters<T>& filters, size_t count, const Io io) {
+  constexpr size_t kWidth = kLanes<T>;
+  const size_t history = filters.pairs - 1;
+  Lattice<T> lattice(filters);
+  Vec<T> first[1];
+  Vec<T> second[1];
+
+  // The history must end on a vector's last lane, so its first vector is filled from the back.
+  size_t done = history % kWidth;
+  if (done != 0) {
+    io.read(0, done, first[0], second[0]);
+    first[0] = rotated(first[0], done);
+    second[0] = rotated(second[0], done);
+    lattice.advance(first, second);
+  }
+  for (; done < history; done += kWidth) {
+    io.read(done, kWidth, first[0], second[0]);
+    lattice.advance(first, second);
+  }
+
+  for (done = 0; done + kLiftingBlock * kWidth <= count; done += kLiftingBlock * kWidth) {
+    Vec<T> firsts[kLiftingBlock];
+    Vec<T> seconds[kLiftingBlock];
+    PPGFAST_UNROLL
+    for (size_t i = 0; i < kLiftingBlock; ++i) {
+      io.read(history + done + i * kWidth, kWidth, firsts[i], seconds[i]);
+    }
+    lattice.advance(firsts, seconds);
+    PPGFAST_UNROLL
+    for (size_t i = 0; i < kLiftingBlock; ++i) {
+      io.write(done + i * kWidth, kWidth, firsts[i], seconds[i]);
+    }
+  }
+  for (; done < count; done += kWidth) {
+    const size_t width = min(kWidth, count - done);
+    io.read(history + done, width, first[0], second[0]);
+    lattice.advance(first, second);
+    io.write(done, width, first[0], second[0]);
+  }
+}
+
+// Even and odd samples in; approximation and detail out.
+template <class T>
+struct AnalysisIo {
+  const T* samples;
+  T* approx;
+  T* detail;
+
+  PPGFAST_INLINE void read(size_t at, size_t width, Vec<T>& first, Vec<T>& second) const {
+    const size_t front = min(2 * width, kLanes<T>);
+    const Vec<T> low = load_first(samples + 2 * at, front);
+    const Vec<T> high = load_first(samples + 2 * at + front, 2 * width - front);
+    first = evens(low, high);
+    second = odds(low, high);
+  }
+  PPGFAST_INLINE void write(size_t at, size_t width, Vec<T> first, Vec<T> second) const {
+    store_first(approx + at, width, first);
+    store_first(detail + at, width, second);
+  }
+};
+
+// The inverse lattice is the forward one backwards with its channels swapped: detail and
+// approximation in; odd and even samples out.
+template <class T>
+struct SynthesisIo {
+  const T* approx;
+  const T* detail;
+  T* samples;
+
+  PPGFAST_INLINE void read(size_t at, size_t width, Vec<T>& first, Vec<T>& second) const {
+    first = load_first(detail + at, width);
+    second = load_first(approx + at, width);
+  }
+  PPGFAST_INLINE void write(size_t at, size_t width, Vec<T> first, Vec<T> second) const {
+    const size_t front = min(2 * width, kLanes<T>);
+    store_first(samples + 2 * at, front, zip_low(second, first));
+    store_first(samples + 2 * at + front, 2 * width - front, zip_high(second, first));
+  }
+};
+
+}  // namespace ppgfast::PPGFAST_ISA

@@ -1,0 +1,118 @@
+#include "ppgfast/wavelet.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "src/require.hpp"
+#include "src/wavelet/daubechies_angles.hpp"
+#include "src/wavelet/filter_bank.hpp"
+
+namespace ppgfast {
+namespace {
+
+// A hundred times the longest named wavelet. It bounds the time spent on a short signal's edges.
+constexpr std::size_t kMaxTaps = 10240;
+
+using Values = std::vector<double>;
+
+Values reversed(Values values) {
+  std::reverse(values.begin(), values.end());
+  return values;
+}
+
+// The low-pass filter of a lattice, by sample order: the top row of its polyphase matrix.
+Values lowpass_of(const Values& angles) {
+  Values top{1, 0};
+  Values bottom{0, 1};
+  for (std::size_t stage = 0; stage < angles.size(); ++stage) {
+    if (stage > 0) {  // the delay: the bottom row now meets samples one pair older
+      top.insert(top.begin(), 2, 0.0);
+      bottom.insert(bottom.end(), 2, 0.0);
+    }
+    const double cos = std::cos(angles[stage]);
+    const double sin = std::sin(angles[stage]);
+    for (std::size_t i = 0; i < top.size(); ++i) {
+      const double upper = top[i];
+      top[i] = cos * upper + sin * bottom[i];
+      bottom[i] = cos * bottom[i] - sin * upper;
+    }
+  }
+  return top;
+}
+
+// Writes each rotation as a predict and an update step. Those leave the first channel too large by
+// 1/cos and the second too small by cos; the running scales carry that to the end.
+void add_lattice(FilterTable<double>& table, const Values& angles) {
+  for (const double angle : angles) {
+    const double cos = std::cos(angle);
+    const double sin = std::sin(angle);
+    table.first_scale *= cos;
+    const double ratio = table.second_scale / table.first_scale;
+    table.stages.push_back({sin * ratio, -sin / ratio});
+    table.second_scale /= cos;
+  }
+}
+
+Wavelet::Tables::BothTypes in_both_types(const FilterTable<double>& exact) {
+  FilterTable<float> rounded{{exact.low.begin(), exact.low.end()},
+                             {exact.high.begin(), exact.high.end()},
+                             {},
+                             static_cast<float>(exact.first_scale),
+                             static_cast<float>(exact.second_scale)};
+  for (const auto& [predict, update] : exact.stages) {
+    rounded.stages.push_back({static_cast<float>(predict), static_cast<float>(update)});
+  }
+  return {rounded, exact};
+}
+
+std::shared_ptr<const Wavelet::Tables> make_tables(const FilterTable<double>& forward,
+                                                   const FilterTable<double>& inverse) {
+  return std::make_shared<const Wavelet::Tables>(
+      Wavelet::Tables{in_both_types(forward), in_both_types(inverse)});
+}
+
+}  // namespace
+
+Wavelet::Wavelet(std::shared_ptr<const Tables> tables) : tables_(std::move(tables)) {}
+
+Wavelet Wavelet::daubechies(std::size_t order) {
+  require(order >= 1 && order <= kMaxOrder, "the Daubechies order is ", order,
+          "; it must be from 1 to ", kMaxOrder);
+  const double* first = kDaubechiesAngles + order * (order - 1) / 2;
+  const Values angles(first, first + order);
+  const Values low = lowpass_of(angles);
+  Values high = reversed(low);
+  for (std::size_t i = 1; i < high.size(); i += 2) high[i] = -high[i];
+
+  // The lattice gives the detail with the opposite sign to PyWavelets'. It leaves the forward
+  // lattice as the second channel, and enters the inverse one as the first.
+  FilterTable<double> forward{low, high, {}, 1, 1};
+  add_lattice(forward, angles);
+  forward.second_scale = -forward.second_scale;
+  FilterTable<double> inverse{reversed(low), reversed(high), {}, -1, 1};
+  add_lattice(inverse, reversed(angles));
+  return Wavelet(make_tables(forward, inverse));
+}
+
+Wavelet Wavelet::from_filters(const double* dec_lo, const double* dec_hi, const double* rec_lo,
+                              const double* rec_hi, std::size_t taps) {
+  require(taps >= 2 && taps % 2 == 0 && taps <= kMaxTaps, "the filters have ", taps,
+          " taps; they need an even number from 2 to ", kMaxTaps);
+  const auto by_sample_order = [taps](const double* filter) {
+    require(filter != nullptr, "a filter is null");
+    return reversed(Values(filter, filter + taps));
+  };
+  return Wavelet(make_tables({by_sample_order(dec_lo), by_sample_order(dec_hi), {}, 1, 1},
+                             {by_sample_order(rec_lo), by_sample_order(rec_hi), {}, 1, 1}));
+}
+
+std::size_t Wavelet::taps() const noexcept { return std::get<0>(tables_->forward).low.size(); }
+
+std::size_t Wavelet::max_level(std::size_t length) const noexcept {
+  std::size_t level = 0;
+  for (std::size_t spans = length / (taps() - 1); spans > 1; spans /= 2) ++level;
+  return level;
+}
+
+}  // namespace ppgfast

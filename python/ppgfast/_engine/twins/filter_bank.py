@@ -1,0 +1,62 @@
+"""A wavelet's taps and lifting steps, derived as in cpp/src/wavelet/wavelet.cpp."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ppgfast._engine.arrays import FloatArray
+from ppgfast._engine.twins.daubechies_angles import ANGLES
+
+
+class FilterBank(NamedTuple):
+    """Low- and high-pass taps by sample order, and lifting steps where the wavelet has them.
+
+    The steps are a row of (predict, update) for each stage, then a row with the two final scales.
+    """
+
+    taps: int
+    forward: FloatArray
+    inverse: FloatArray
+    forward_steps: FloatArray | None = None
+    inverse_steps: FloatArray | None = None
+
+
+def from_filters(bank: FloatArray) -> FilterBank:
+    """From the rows dec_lo, dec_hi, rec_lo and rec_hi."""
+    return FilterBank(bank.shape[1], bank[:2, ::-1].copy(), bank[2:, ::-1].copy())
+
+
+def daubechies(order: int) -> FilterBank:
+    """From the angles of its lattice."""
+    angles = ANGLES[order * (order - 1) // 2 :][:order]
+    low = _lowpass(angles)
+    taps = np.array([low, low[::-1] * (-1.0) ** np.arange(low.size)])
+    forward = _lifting_steps(angles, first_scale=1.0)
+    forward[-1, 1] *= -1  # the lattice's detail has the opposite sign to PyWavelets'
+    inverse = _lifting_steps(angles[::-1], first_scale=-1.0)
+    return FilterBank(low.size, taps, taps[:, ::-1].copy(), forward, inverse)
+
+
+def _rotation(angle: float) -> FloatArray:
+    return np.array([[math.cos(angle), math.sin(angle)], [-math.sin(angle), math.cos(angle)]])
+
+
+def _lowpass(angles: Sequence[float]) -> FloatArray:
+    rows = _rotation(angles[0])
+    for angle in angles[1:]:
+        rows = _rotation(angle) @ np.array([np.pad(rows[0], (2, 0)), np.pad(rows[1], (0, 2))])
+    low: FloatArray = rows[0]
+    return low
+
+
+def _lifting_steps(angles: Sequence[float], first_scale: float) -> FloatArray:
+    second_scale = 1.0
+    steps = []
+    for angle in angles:
+        first_scale *= math.cos(angle)
+        ratio = second_scale / first_scale
+        steps.append((math.sin(angle) * ratio, -math.sin(angle) / ratio))
+        second_scale /= math.cos(angle)
+    return np.array([*steps, (first_scale, second_scale)])

@@ -1,0 +1,120 @@
+"""The twin of cpp/src/wavelet/thresholds.hpp and gaps.hpp, which give the reasons."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ppgfast._engine.arrays import BoolArray, FloatArray
+from ppgfast._engine.twins import wavelet_loops
+
+_MEDIAN_OF_NOISE = 0.6745
+
+
+class Band(NamedTuple):
+    """The details of one level, and where they lie in time."""
+
+    values: FloatArray
+    counted: range  # those that estimates are made from
+    stride: int  # samples per detail
+    origin: int  # the detail that is centred on sample 0
+
+    def at(self, sample: int) -> int:
+        """The detail that is centred on `sample`."""
+        return sample // self.stride + self.origin
+
+    def usable(self, begin: int, end: int, length: int, valid: BoolArray | None) -> FloatArray:
+        """The details of those samples, without the ones that are centred on a gap."""
+        first = self.at(begin) if begin > 0 else self.counted.start
+        stop = min(self.at(end), self.counted.stop) if end < length else self.counted.stop
+        if valid is None:
+            return self.values[first:stop]
+        centres = (np.arange(first, stop) - self.origin) * self.stride
+        return self.values[first:stop][valid.take(centres, mode="clip")]
+
+
+def bridged(signal: FloatArray, valid: BoolArray, reach: int) -> FloatArray:
+    """A copy with short gaps as straight lines, and long ones holding the nearer sample."""
+    known, missing = np.flatnonzero(valid), np.flatnonzero(~valid)
+    if known.size == 0:
+        return np.zeros_like(signal)
+    following = np.searchsorted(known, missing)
+    before, after = known.take(following - 1, mode="clip"), known.take(following, mode="clip")
+    span = np.maximum(after - before, 1)
+    weight = np.where(
+        span - 1 > 2 * reach, missing - before > (span - 1) // 2, (missing - before) / span
+    )
+    filled = signal.copy()
+    filled[missing] = signal[before] + weight * (signal[after] - signal[before])
+    return filled
+
+
+def shrink_bands(
+    bands: list[Band],
+    *,
+    length: int,
+    valid: BoolArray | None,
+    window: int,
+    rule: str | Sequence[float],
+    kind: int,
+) -> None:
+    """Shrink the bands, finest first, in place. `rule` may be thresholds, coarsest first."""
+    window = min(window or length, length)
+    starts = range(0, length, window)
+    with np.errstate(all="ignore"):
+        table = [
+            _estimate(rule, bands, min(start, length - window), window, length, valid)
+            if isinstance(rule, str)
+            else rule[::-1]
+            for start in starts
+        ]
+        for band, thresholds in zip(bands, np.array(table, bands[0].values.dtype).T, strict=True):
+            parts = np.split(band.values, [band.at(start) for start in starts[1:]])
+            for part, threshold in zip(parts, thresholds, strict=True):
+                wavelet_loops.shrink(part, threshold, kind, part)
+
+
+def _estimate(
+    rule: str, bands: list[Band], begin: int, window: int, length: int, valid: BoolArray | None
+) -> Sequence[float]:
+    levels = [band.usable(begin, begin + window, length, valid) for band in bands]
+    if rule == "adaptive":
+        return [_universal(_noise_level(details), details.size) for details in levels]
+    sigma = _noise_level(levels[0])
+    count = window if valid is None else int(np.count_nonzero(valid[begin : begin + window]))
+    if not np.finfo(levels[0].dtype).tiny <= sigma < math.inf:
+        return [0.0] * len(bands)
+    if rule == "universal":
+        return [_universal(sigma, count)] * len(bands)
+    if rule == "minimax":
+        return [sigma * (0.3936 + 0.1829 * math.log2(count)) if count > 32 else 0.0] * len(bands)
+    find = _sure if rule == "sure" else _bayes
+    return [find(details, sigma) if details.size else 0.0 for details in levels]
+
+
+def _noise_level(details: FloatArray) -> float:
+    if details.size == 0:
+        return 0.0
+    magnitudes = np.abs(details)
+    middle = details.size // 2
+    magnitudes.partition(middle)  # one rank takes NumPy's vector path, which `median` does not
+    lower = magnitudes[middle] if details.size % 2 else magnitudes[:middle].max()
+    return (0.5 * float(lower) + 0.5 * float(magnitudes[middle])) / _MEDIAN_OF_NOISE
+
+
+def _universal(sigma: float, count: int) -> float:
+    return sigma * math.sqrt(2 * math.log(count)) if count > 1 else 0.0
+
+
+def _bayes(details: FloatArray, sigma: float) -> float:
+    signal_variance = float(np.square(details / sigma).mean(dtype=np.float64)) - 1
+    return sigma / math.sqrt(signal_variance) if signal_variance > 0 else math.inf
+
+
+def _sure(details: FloatArray, sigma: float) -> float:
+    magnitudes = np.sort(np.abs(details)).astype(np.float64)
+    squares = (magnitudes / sigma) ** 2
+    ranks = np.arange(1, squares.size + 1)
+    risks = np.cumsum(squares) - 2 * ranks + (squares.size - ranks) * squares
+    return float(magnitudes[np.where(np.isnan(risks), np.inf, risks).argmin()])
