@@ -2,8 +2,11 @@
 
 An orthogonal filter pair of 2K taps is K plane rotations with a delay between each two:
 
-    E(z) = diag(1, -1) R(angle[K-1]) D(z) ... D(z) R(angle[0]),
+    (detail, approximation) = R(angle[K-1]) D(z) ... D(z) R(angle[0]) (even, odd),
     R(a) = [[cos a, sin a], [-sin a, cos a]],   D(z) = diag(1, 1/z).
+
+With the outputs in this order no angle comes near a right angle, where the lifting steps of a
+rotation would cancel.
 
 Peeling the rotations off loses about a digit for each, so the filters are derived from their
 definition in high precision. Rounding the angles afterwards keeps the transform orthogonal.
@@ -40,11 +43,11 @@ def lattice_angles(order: int) -> list[float]:
     """The angles in the order in which the forward transform applies them."""
     with mp.workdps(DIGITS):
         low = lowpass(order)
-        high = [(-1) ** (i + 1) * tap for i, tap in enumerate(reversed(low))]
+        high = [(-1) ** i * tap for i, tap in enumerate(reversed(low))]
         # The two rows of the polyphase matrix, each a list of tap pairs from the newest back.
         top, bottom = (
             [mp.matrix(taps[i : i + 2]) for i in reversed(range(0, len(taps), 2))]
-            for taps in (low, high)
+            for taps in (high, low)
         )
         angles = []
         while len(top) > 1:

@@ -14,6 +14,8 @@
 namespace ppgfast::bindings {
 namespace {
 
+using namespace dwt;
+
 class WaveletEngine : public Engine {
  public:
   using Engine::Engine;

@@ -76,7 +76,9 @@ def test_tiles_and_passes_of_a_long_signal_join_up(backend, wavelet, mode):
     expected = pywt.wavedec(x, wavelet, mode, 12)
     assert relative_error(pf.wavedec(x, wavelet, mode, 12), expected) < 1e-12
     rebuilt = pywt.waverec(expected, wavelet, mode)
-    assert relative_error(pf.waverec(expected, wavelet, mode), rebuilt) < 1e-12
+    # Modes that extrapolate leave huge coefficients at the ends, which cancel in both inverses.
+    largest = np.abs(expected[0]).max() if mode in ("smooth", "antireflect") else np.abs(x).max()
+    assert np.abs(pf.waverec(expected, wavelet, mode) - rebuilt).max() < 1e-12 * largest
 
 
 @given(

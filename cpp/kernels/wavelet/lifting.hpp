@@ -100,7 +100,7 @@ PPGFAST_INLINE void run_lattice(const Filters<T>& filters, size_t count, const I
   }
 }
 
-// Even and odd samples in; approximation and detail out.
+// Even and odd samples in; detail and approximation out.
 template <class T>
 struct AnalysisIo {
   const T* samples;
@@ -115,13 +115,13 @@ struct AnalysisIo {
     second = odds(low, high);
   }
   PPGFAST_INLINE void write(size_t at, size_t width, Vec<T> first, Vec<T> second) const {
-    store_first(approx + at, width, first);
-    store_first(detail + at, width, second);
+    store_first(detail + at, width, first);
+    store_first(approx + at, width, second);
   }
 };
 
-// The inverse lattice is the forward one backwards with its channels swapped: detail and
-// approximation in; odd and even samples out.
+// The inverse lattice is the forward one backwards with its channels swapped: approximation and
+// detail in; odd and even samples out.
 template <class T>
 struct SynthesisIo {
   const T* approx;
@@ -129,8 +129,8 @@ struct SynthesisIo {
   T* samples;
 
   PPGFAST_INLINE void read(size_t at, size_t width, Vec<T>& first, Vec<T>& second) const {
-    first = load_first(detail + at, width);
-    second = load_first(approx + at, width);
+    first = load_first(approx + at, width);
+    second = load_first(detail + at, width);
   }
   PPGFAST_INLINE void write(size_t at, size_t width, Vec<T> first, Vec<T> second) const {
     const size_t front = min(2 * width, kLanes<T>);

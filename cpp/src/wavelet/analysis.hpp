@@ -6,7 +6,7 @@
 #include "src/wavelet/pyramid.hpp"
 #include "src/wavelet/schedule.hpp"
 
-namespace ppgfast {
+namespace ppgfast::dwt {
 
 // One tile of one pass. Asking for coefficients of a level asks the level before for the values
 // under their filters, and so on down to the pass's input. Details are stored on the way.
@@ -115,4 +115,4 @@ void analyze(const FilterBank<T>& bank, const Pyramid& pyramid, const T* signal,
   }
 }
 
-}  // namespace ppgfast
+}  // namespace ppgfast::dwt

@@ -11,6 +11,9 @@
 #include "src/wavelet/thresholds.hpp"
 
 namespace ppgfast {
+
+using namespace dwt;
+
 namespace {
 
 const DenoiseOptions& checked(const DenoiseOptions& options, const Wavelet& wavelet,
@@ -40,7 +43,7 @@ template <class T>
 struct DenoisePlan<T>::Impl {
   // The memory of one signal.
   struct Row {
-    std::array<Band<T>, Pyramid::kMaxLevels + 1> bands;  // counted from 1
+    std::array<DetailBand<T>, Pyramid::kMaxLevels + 1> bands;  // counted from 1
     T* approx;
     T* spare;  // the pyramid's handovers, or the other approximation of the stationary transform
     double* table;

@@ -8,6 +8,8 @@
 
 namespace ppgfast {
 
+using namespace dwt;
+
 template <class T>
 struct DwtPlan<T>::Impl {
   Impl(const Wavelet& wavelet, std::size_t length, std::size_t levels, Mode mode, std::size_t rows,

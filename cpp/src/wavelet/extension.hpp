@@ -7,7 +7,7 @@
 #include "src/require.hpp"
 #include "src/wavelet/range.hpp"
 
-namespace ppgfast {
+namespace ppgfast::dwt {
 
 inline bool is_cyclic(Mode mode) { return mode == Mode::periodic || mode == Mode::periodization; }
 
@@ -72,4 +72,4 @@ void copy_extended(const T* signal, Index length, Mode mode, Range range, T* out
   extend([signal](Index i) { return signal[i]; }, length, mode, range, out);
 }
 
-}  // namespace ppgfast
+}  // namespace ppgfast::dwt

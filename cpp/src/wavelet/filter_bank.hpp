@@ -8,7 +8,7 @@
 #include "src/dispatch.hpp"
 #include "src/wavelet/range.hpp"
 
-namespace ppgfast {
+namespace ppgfast::dwt {
 
 // Owns what a Filters points to.
 template <class T>
@@ -25,11 +25,15 @@ struct FilterTable {
   }
 };
 
-struct Wavelet::Tables {
-  using BothTypes = std::tuple<FilterTable<float>, FilterTable<double>>;
+}  // namespace ppgfast::dwt
+
+struct ppgfast::Wavelet::Tables {
+  using BothTypes = std::tuple<dwt::FilterTable<float>, dwt::FilterTable<double>>;
   BothTypes forward;
   BothTypes inverse;
 };
+
+namespace ppgfast::dwt {
 
 template <class T>
 struct FilterBank {
@@ -47,4 +51,4 @@ struct FilterBank {
   const WaveletKernels<T>& kernels;
 };
 
-}  // namespace ppgfast
+}  // namespace ppgfast::dwt

@@ -6,7 +6,7 @@
 
 #include "src/wavelet/range.hpp"
 
-namespace ppgfast {
+namespace ppgfast::dwt {
 
 // Copies `signal` with each gap bridged, and returns whether there was one. A short gap becomes a
 // straight line. In one that no filter of `reach` samples can see across, each half holds the
@@ -41,4 +41,4 @@ void restore_gaps(const T* signal, Range range, T* out) {
   }
 }
 
-}  // namespace ppgfast
+}  // namespace ppgfast::dwt

@@ -11,7 +11,7 @@
 #include "kernels/wavelet/api.hpp"
 #include "src/wavelet/range.hpp"
 
-namespace ppgfast {
+namespace ppgfast::dwt {
 
 template <class T>
 class MedianFinder {
@@ -81,4 +81,4 @@ class MedianFinder {
   T* scratch_;
 };
 
-}  // namespace ppgfast
+}  // namespace ppgfast::dwt

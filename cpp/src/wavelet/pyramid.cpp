@@ -6,7 +6,7 @@
 #include "src/require.hpp"
 #include "src/wavelet/extension.hpp"
 
-namespace ppgfast {
+namespace ppgfast::dwt {
 namespace {
 
 // Long enough to hide the start of each kernel call, and short enough for the second-level cache.
@@ -66,4 +66,4 @@ void Pyramid::add_pass(Index fine, Index taps) {
   }
 }
 
-}  // namespace ppgfast
+}  // namespace ppgfast::dwt

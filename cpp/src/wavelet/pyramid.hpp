@@ -10,7 +10,7 @@
 #include "ppgfast/wavelet.hpp"
 #include "src/wavelet/range.hpp"
 
-namespace ppgfast {
+namespace ppgfast::dwt {
 
 // Links the levels from `fine` to `coarse`.
 struct Pass {
@@ -70,4 +70,4 @@ class Pyramid {
   Index row_values_ = 0;
 };
 
-}  // namespace ppgfast
+}  // namespace ppgfast::dwt

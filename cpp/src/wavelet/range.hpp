@@ -4,7 +4,7 @@
 #include <algorithm>
 #include <cstddef>
 
-namespace ppgfast {
+namespace ppgfast::dwt {
 
 using Index = std::ptrdiff_t;
 
@@ -46,4 +46,4 @@ class Pieces {
   Index count_;
 };
 
-}  // namespace ppgfast
+}  // namespace ppgfast::dwt

@@ -9,7 +9,7 @@
 #include "src/require.hpp"
 #include "src/wavelet/range.hpp"
 
-namespace ppgfast {
+namespace ppgfast::dwt {
 
 // Runs the steps of one signal: on the workspace's threads, or right here.
 class Tasks {
@@ -99,4 +99,4 @@ inline Index checked_length(std::size_t length) {
   return static_cast<Index>(length);
 }
 
-}  // namespace ppgfast
+}  // namespace ppgfast::dwt

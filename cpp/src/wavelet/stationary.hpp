@@ -6,7 +6,7 @@
 #include "src/wavelet/filter_bank.hpp"
 #include "src/wavelet/schedule.hpp"
 
-namespace ppgfast {
+namespace ppgfast::dwt {
 
 // Output i meets the inputs i + first + m * 2^(level - 1), for each tap m, wrapping at `period`.
 template <class T>
@@ -94,4 +94,4 @@ class SwtLevelPlan {
   Schedule schedule_;
 };
 
-}  // namespace ppgfast
+}  // namespace ppgfast::dwt

@@ -11,7 +11,7 @@
 
 #include "src/wavelet/range.hpp"
 
-namespace ppgfast {
+namespace ppgfast::dwt {
 
 template <class T>
 class SureSearch {
@@ -113,4 +113,4 @@ class SureSearch {
   Tally below_[kMaxBins + 2];  // the values in all bins before each
 };
 
-}  // namespace ppgfast
+}  // namespace ppgfast::dwt

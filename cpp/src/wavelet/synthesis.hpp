@@ -7,7 +7,7 @@
 #include "src/wavelet/pyramid.hpp"
 #include "src/wavelet/schedule.hpp"
 
-namespace ppgfast {
+namespace ppgfast::dwt {
 
 // One tile of one pass. Asking for values of a level asks the next for the coefficients that reach
 // them, and so on up to the pass's input.
@@ -108,4 +108,4 @@ void synthesize(const FilterBank<T>& bank, const Pyramid& pyramid, const T* appr
   }
 }
 
-}  // namespace ppgfast
+}  // namespace ppgfast::dwt

@@ -11,11 +11,11 @@
 #include "src/wavelet/schedule.hpp"
 #include "src/wavelet/sure.hpp"
 
-namespace ppgfast {
+namespace ppgfast::dwt {
 
 // The details of one level, and where they lie in time.
 template <class T>
-struct Band {
+struct DetailBand {
   T* values;
   Range counted;  // those that estimates are made from
   Index stride;   // samples per detail
@@ -39,7 +39,7 @@ class Windows {
 
   // The details of `band` that the estimates of `window` use.
   template <class T>
-  Range details(const Band<T>& band, Index window) const {
+  Range details(const DetailBand<T>& band, Index window) const {
     const Range span = estimated_from(window);
     return band.counted.within(
         {span.begin == 0 ? band.counted.begin : span.begin / band.stride + band.origin,
@@ -48,7 +48,7 @@ class Windows {
 
   // The window whose threshold holds for a detail, and the first detail of the next one.
   template <class T>
-  std::pair<Index, Index> holding(const Band<T>& band, Index detail) const {
+  std::pair<Index, Index> holding(const DetailBand<T>& band, Index detail) const {
     const Index window = std::max<Index>(detail - band.origin, 0) * band.stride / window_;
     if (window + 1 >= count()) return {count() - 1, std::numeric_limits<Index>::max()};
     return {window, (window + 1) * window_ / band.stride + band.origin};
@@ -74,7 +74,7 @@ class Thresholds {
 
   // bands[level] is counted from 1. `gappy` is the signal if it has gaps, and null otherwise.
   Thresholds(const WaveletKernels<T>& kernels, const DenoiseOptions& options,
-             const Windows& windows, const Band<T>* bands, const T* gappy, Index length,
+             const Windows& windows, const DetailBand<T>* bands, const T* gappy, Index length,
              double* table)
       : kernels_(kernels),
         options_(options),
@@ -99,7 +99,7 @@ class Thresholds {
   }
 
   void shrink(Index level, Range range, T* out) const {
-    const Band<T>& band = bands_[level];
+    const DetailBand<T>& band = bands_[level];
     for (Index at = range.begin; at < range.end;) {
       const auto [window, next] = windows_.holding(band, at);
       const Index end = std::min(next, range.end);
@@ -160,7 +160,7 @@ class Thresholds {
 
   // The details of a window, without those that are centred on a gap.
   Details usable(Index window, Index level, T* scratch) const {
-    const Band<T>& band = bands_[level];
+    const DetailBand<T>& band = bands_[level];
     const Range range = windows_.details(band, window);
     if (gappy_ == nullptr) return {band.values + range.begin, range.size(), scratch};
     Index count = 0;
@@ -183,10 +183,10 @@ class Thresholds {
   const DenoiseOptions& options_;
   Index levels_;
   const Windows& windows_;
-  const Band<T>* bands_;
+  const DetailBand<T>* bands_;
   const T* gappy_;
   Index length_;
   double* table_;
 };
 
-}  // namespace ppgfast
+}  // namespace ppgfast::dwt

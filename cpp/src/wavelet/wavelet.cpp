@@ -9,6 +9,9 @@
 #include "src/wavelet/filter_bank.hpp"
 
 namespace ppgfast {
+
+using namespace dwt;
+
 namespace {
 
 // A hundred times the longest named wavelet. It bounds the time spent on a short signal's edges.
@@ -21,7 +24,7 @@ Values reversed(Values values) {
   return values;
 }
 
-// The low-pass filter of a lattice, by sample order: the top row of its polyphase matrix.
+// The low-pass filter of a lattice, by sample order: the bottom row of its polyphase matrix.
 Values lowpass_of(const Values& angles) {
   Values top{1, 0};
   Values bottom{0, 1};
@@ -38,7 +41,7 @@ Values lowpass_of(const Values& angles) {
       bottom[i] = cos * bottom[i] - sin * upper;
     }
   }
-  return top;
+  return bottom;
 }
 
 // Writes each rotation as a predict and an update step. Those leave the first channel too large by
@@ -85,12 +88,9 @@ Wavelet Wavelet::daubechies(std::size_t order) {
   Values high = reversed(low);
   for (std::size_t i = 1; i < high.size(); i += 2) high[i] = -high[i];
 
-  // The lattice gives the detail with the opposite sign to PyWavelets'. It leaves the forward
-  // lattice as the second channel, and enters the inverse one as the first.
   FilterTable<double> forward{low, high, {}, 1, 1};
   add_lattice(forward, angles);
-  forward.second_scale = -forward.second_scale;
-  FilterTable<double> inverse{reversed(low), reversed(high), {}, -1, 1};
+  FilterTable<double> inverse{reversed(low), reversed(high), {}, 1, 1};
   add_lattice(inverse, reversed(angles));
   return Wavelet(make_tables(forward, inverse));
 }

@@ -33,9 +33,7 @@ def daubechies(order: int) -> FilterBank:
     angles = ANGLES[order * (order - 1) // 2 :][:order]
     low = _lowpass(angles)
     taps = np.array([low, low[::-1] * (-1.0) ** np.arange(low.size)])
-    forward = _lifting_steps(angles, first_scale=1.0)
-    forward[-1, 1] *= -1  # the lattice's detail has the opposite sign to PyWavelets'
-    inverse = _lifting_steps(angles[::-1], first_scale=-1.0)
+    forward, inverse = _lifting_steps(angles), _lifting_steps(angles[::-1])
     return FilterBank(low.size, taps, taps[:, ::-1].copy(), forward, inverse)
 
 
@@ -47,12 +45,12 @@ def _lowpass(angles: Sequence[float]) -> FloatArray:
     rows = _rotation(angles[0])
     for angle in angles[1:]:
         rows = _rotation(angle) @ np.array([np.pad(rows[0], (2, 0)), np.pad(rows[1], (0, 2))])
-    low: FloatArray = rows[0]
+    low: FloatArray = rows[1]
     return low
 
 
-def _lifting_steps(angles: Sequence[float], first_scale: float) -> FloatArray:
-    second_scale = 1.0
+def _lifting_steps(angles: Sequence[float]) -> FloatArray:
+    first_scale = second_scale = 1.0
     steps = []
     for angle in angles:
         first_scale *= math.cos(angle)

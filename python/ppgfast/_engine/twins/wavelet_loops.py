@@ -110,9 +110,9 @@ def analyze(
             low, high = approx[row, start:stop], detail[row, start:stop]
             if lifting:
                 lift(even[:pairs], odd, table)
-                lifted, low_scale, high_scale = even[history:], table[-1, 0], table[-1, 1]
+                lifted, high_scale, low_scale = even[history:], table[-1, 0], table[-1, 1]
                 for i in range(low.size):
-                    low[i], high[i] = low_scale * lifted[i], high_scale * odd[i]
+                    low[i], high[i] = low_scale * odd[i], high_scale * lifted[i]
                 continue
             low[:], high[:] = 0, 0
             for j in range(history + 1):
@@ -144,7 +144,7 @@ def synthesize(
             high = window(detail[row], first - history, PERIODIC, work[1, :pairs])
             if lifting:
                 for i in range(pairs):
-                    even[i], odd[i] = low[i], high[i]
+                    odd[i], even[i] = low[i], high[i]
                 lift(odd[:pairs], even, table)
                 lifted, odd_scale, even_scale = odd[history:], table[-1, 0], table[-1, 1]
                 for i in range(count):
