@@ -10,43 +10,42 @@ namespace ppgfast {
 namespace {
 
 // Costs are in passes over one vector of a block. A transform makes log2(size) of them.
-constexpr double kForwardRows = 2.5;      // a block's forward transform, counted in rows
-constexpr double kCallCost = 100;         // of a row, whatever its size
-constexpr double kCachedVectors = 256;    // a block of more leaves the first-level cache,
+constexpr double kForwardWork = 1.5;      // surveying, centring and transforming it, in transforms
+constexpr double kRowCost = 100;          // of a row, whatever its size
+constexpr double kCachedVectors = 512;    // a block of more leaves the first-level cache,
 constexpr double kCostPerDoubling = 1.5;  // and each doubling then costs this much more
 
 // A task computes about this many values: enough to dwarf its overhead, and to share out well.
 constexpr std::size_t kTaskValues = std::size_t{1} << 18;
 // A block gives at most this many values, unless one row has more, so that a task stays short.
 constexpr std::size_t kBlockValues = std::size_t{1} << 22;
-// The fewest vectors in a transform.
-constexpr std::size_t kFewestVectors = 16;
 
 std::size_t reach_of(const BankRow& row) { return std::max(row.before, row.after); }
 
 struct Choice {
   double cost = std::numeric_limits<double>::infinity();
   std::size_t size = 0;
-  std::size_t stride = 1;
+
   std::size_t step = 0;
 };
 
-Choice best_block(std::size_t reach, std::size_t rows, const BankFormat& format,
+// The block for the rows from `first` to `last`, of which the first reaches furthest.
+Choice best_block(const BankRow* first, const BankRow* last, const BankFormat& format,
                   std::size_t lanes) {
-  const std::size_t transforms = format.form == Form::real_part ? ceil_div(rows, 2) : rows;
-  const std::size_t smallest = kFewestVectors * lanes;
+  const std::size_t overlap = 2 * reach_of(*first);
+  const std::size_t grain = stride_of(format) == 1 ? lanes : stride_of(format);
+  double work = kForwardWork;
+  for (const BankRow* row = first; row != last; ++row) work += row->work;
   Choice best;
-  for (std::size_t size = smallest; size <= 16 * kLongestReach; size *= 2) {
-    const std::size_t stride = format.pool ? 1 : std::min(even_part(format.hop), size / smallest);
-    if (size < 2 * reach + lanes * stride) continue;
-    const std::size_t step = (size - 2 * reach) / (lanes * stride) * (lanes * stride);
+  for (std::size_t size = kFewestBlockVectors * lanes; size <= 16 * kLongestReach; size *= 2) {
+    if (size < overlap + grain) continue;
+    const std::size_t step = (size - overlap) / grain * grain;
     const double vectors = double(size) / double(lanes);
     const double passes = std::log2(double(size)) +
                           kCostPerDoubling * std::max(0.0, std::log2(vectors / kCachedVectors));
-    const double row_cost = vectors * passes / double(stride) + kCallCost;
-    const double block_cost = kForwardRows * vectors * passes + double(transforms) * row_cost;
+    const double block_cost = work * vectors * passes + kRowCost * double(last - first);
     const double cost = double(ceil_div(format.length, step)) * block_cost;
-    if (cost < best.cost) best = {cost, size, stride, step};
+    if (cost < best.cost) best = {cost, size, step};
     if (step >= format.length) break;
   }
   return best;
@@ -77,7 +76,7 @@ std::vector<BankGroup> group_rows(std::vector<BankRow> rows, const BankFormat& f
   best.back().cost = 0;
   for (std::size_t from = cuts.size() - 1; from-- > 0;) {
     for (std::size_t to = from + 1; to < cuts.size(); ++to) {
-      Choice choice = best_block(reach_of(rows[cuts[from]]), cuts[to] - cuts[from], format, lanes);
+      Choice choice = best_block(rows.data() + cuts[from], rows.data() + cuts[to], format, lanes);
       choice.cost += best[to].cost;
       if (choice.cost < best[from].cost) {
         best[from] = choice;
@@ -101,7 +100,7 @@ std::vector<BankGroup> group_rows(std::vector<BankRow> rows, const BankFormat& f
                         block.size,
                         reach_of(rows[cuts[from]]),
                         block.step,
-                        block.stride,
+
                         span});
     }
   }

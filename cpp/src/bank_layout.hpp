@@ -20,21 +20,24 @@ struct BankFormat {
   bool pool = false;
 };
 
+// Samples between the values that a bank computes. Pooling needs them all.
+inline std::size_t stride_of(const BankFormat& format) { return format.pool ? 1 : format.hop; }
+
 // A row of the result, and how many samples before and after its column it depends on.
 struct BankRow {
   std::size_t index;
   std::size_t before;
   std::size_t after;
+  double work;  // for each block, in transforms of the block
 };
 
 // Rows that share the forward transform of each block.
 struct BankGroup {
   std::vector<BankRow> rows;
-  std::size_t size;    // samples in a block
-  std::size_t lead;    // of which this many come before its first result
-  std::size_t step;    // and this many give results
-  std::size_t stride;  // only every stride-th result is computed; it divides the hop and the step
-  std::size_t span;    // samples of one task: a whole number of hops, or the whole signal
+  std::size_t size;  // samples in a block
+  std::size_t lead;  // of which this many come before its first result
+  std::size_t step;  // and this many give results: a whole number of strides
+  std::size_t span;  // samples of one task: a whole number of hops, or the whole signal
 };
 
 // Finds the groups and block sizes that cost least. The choice depends on the arguments alone.

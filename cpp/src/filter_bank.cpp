@@ -5,14 +5,15 @@
 namespace ppgfast {
 namespace {
 
-std::vector<BankRow> rows_of(const std::vector<Filter>& filters, std::size_t length) {
+std::vector<BankRow> rows_of(const std::vector<Filter>& filters, std::size_t length, Form form) {
   require(length >= 1 && length <= kMaxElements, "length is ", length, "; pass 1 to ",
           kMaxElements);
   std::vector<BankRow> rows;
   for (const Filter& filter : filters) {
     require(filter.lead < filter.count && filter.count <= kLongestReach, "a filter of ",
             filter.count, " taps with a lead of ", filter.lead, " cannot be used");
-    rows.push_back({rows.size(), filter.lead, filter.count - 1 - filter.lead});
+    rows.push_back({rows.size(), filter.lead, filter.count - 1 - filter.lead,
+                    form == Form::real_part ? 0.5 : 1});
   }
   return rows;
 }
@@ -37,7 +38,7 @@ double place(const double* taps, std::size_t width, double scale, const BankRow&
 template <class T>
 FilterBank<T>::FilterBank(const std::vector<Filter>& filters, std::size_t length, Form form,
                           Isa isa)
-    : OverlapSave<T>({length, false, form}, rows_of(filters, length), isa),
+    : OverlapSave<T>({length, false, form}, rows_of(filters, length, form), isa),
       rows_per_response_(form == Form::real_part ? 2 : 1) {
   const std::size_t lanes = this->lanes_;
   const std::size_t width = form == Form::real_part ? 1 : 2;
@@ -64,14 +65,15 @@ FilterBank<T>::FilterBank(const std::vector<Filter>& filters, std::size_t length
 }
 
 template <class T>
-void FilterBank<T>::filter(std::size_t group, std::size_t row, const Spectrum& spectrum,
-                           std::size_t /*count*/, T* block, T* /*scratch*/) const {
-  const std::size_t size = this->groups_[group].size;
-  const T* response = responses_[group].data() + row / rows_per_response_ * 2 * size;
-  const T centred_sum = spectrum.bins[0];
-  spectrum.bins[0] += spectrum.level * T(size);
-  this->kernels_.filter(spectrum.bins, response, size, block, this->table_.roots());
-  spectrum.bins[0] = centred_sum;
+void FilterBank<T>::filter(const Job& job, Form form, T* out) const {
+  const std::size_t size = this->groups_[job.group].size;
+  const T* response = responses_[job.group].data() + job.row / rows_per_response_ * 2 * size;
+  T* block = form == Form::block ? out : job.block;
+  const T centred_sum = job.spectrum[0];
+  job.spectrum[0] += job.level * T(size);
+  this->kernels_.filter(job.spectrum, response, size, block, this->table_.roots());
+  job.spectrum[0] = centred_sum;
+  if (block != out) this->kernels_.emit(block, 1, job.count, form, out);
 }
 
 template class FilterBank<float>;

@@ -23,10 +23,9 @@ class FilterBank final : public OverlapSave<T> {
   FilterBank(const std::vector<Filter>& filters, std::size_t length, Form form, Isa isa);
 
  private:
-  using typename OverlapSave<T>::Spectrum;
+  using typename OverlapSave<T>::Job;
 
-  void filter(std::size_t group, std::size_t row, const Spectrum& spectrum, std::size_t count,
-              T* block, T* scratch) const override;
+  void filter(const Job& job, Form form, T* out) const override;
 
   std::size_t rows_per_response_;
   std::vector<AlignedVector<T>> responses_;  // for each group, one block after another

@@ -1,11 +1,17 @@
 // Rows of a scalogram by overlap-save, using only the bins where the wavelet is not zero.
+//
+// A row is a slow envelope on a carrier. Its few bins, moved down to zero, give that envelope on a
+// coarse grid through a small inverse transform. The columns are interpolated from there.
 #pragma once
 
+#include <complex>
 #include <cstddef>
 #include <cstdint>
+#include <map>
 #include <vector>
 
 #include "src/aligned.hpp"
+#include "src/kaiser_bessel.hpp"
 #include "src/morlet.hpp"
 #include "src/overlap_save.hpp"
 
@@ -18,26 +24,26 @@ class MorletBands final : public OverlapSave<T> {
   MorletBands(const std::vector<Morlet>& wavelets, const BankFormat& format, Isa isa);
 
  private:
-  using typename OverlapSave<T>::Spectrum;
+  using typename OverlapSave<T>::Job;
 
-  // What the bands of a group point into.
-  struct Tables {
-    std::vector<T> gains;
-    std::vector<std::uint32_t> slots;
-    AlignedVector<T> lane_turns;
-    std::vector<T> pass_turns;
-    std::vector<Band<T>> bands;
+  struct Band {
+    std::size_t size;  // of the inverse transform
+    std::vector<BandBin<T>> bins;
+    T constant_gain;
+    // Null if the grid holds every column, carrier and all.
+    const KaiserBessel<T>* interpolator;
+    AlignedVector<T> column_turns;
+    std::vector<T> period_turns;
   };
 
-  Tables tabulate(const BankGroup& group, const std::vector<Morlet>& wavelets);
-  const std::uint32_t* bit_reversal(std::size_t size);
+  Band tabulate(const Morlet& wavelet, const BankGroup& group);
+  void tabulate_carrier(std::int64_t bin, const BankGroup& group, Band& band) const;
 
-  void filter(std::size_t group, std::size_t row, const Spectrum& spectrum, std::size_t count,
-              T* block, T* scratch) const override;
+  void filter(const Job& job, Form form, T* out) const override;
   std::size_t scratch_size() const override { return scratch_size_; }
 
-  std::vector<Tables> tables_;
-  std::vector<std::vector<std::uint32_t>> reversals_;
+  std::vector<std::vector<Band>> bands_;                  // by group and row
+  std::map<std::size_t, KaiserBessel<T>> interpolators_;  // by spacing
   std::size_t scratch_size_ = 0;
 };
 

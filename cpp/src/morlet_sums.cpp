@@ -45,7 +45,7 @@ class MorletSums<T>::Columns {
     const Form form = bank_.format_.form;
     out += (form == Form::complex ? 2 : 1) * first;
     for (std::size_t row = 0; row < bank_.wavelets_.size(); ++row) {
-      bank_.kernels_.emit(values_ + row * 2 * kBatch, 0, 1, count, form,
+      bank_.kernels_.emit(values_ + row * 2 * kBatch, 1, count, form,
                           out + bank_.wavelets_[row].row * row_stride);
     }
   }

@@ -26,6 +26,9 @@ constexpr std::size_t kRoundValues = std::size_t{1} << 22;
 // Results that pay for a thread: some 200 microseconds of work.
 constexpr std::size_t kThreadValues = std::size_t{1} << 18;
 
+// However long the hop, blocks cost no less than this fraction of what they cost without one.
+constexpr std::size_t kMostSaving = 4;
+
 template <class T>
 struct Survey {
   T level = 0;
@@ -96,9 +99,10 @@ class OverlapSave<T>::Block {
       : bank_(bank),
         scratch_(arena.take<T>(bank.scratch_size())),
         samples_(arena.take<T>(size)),
-        calm_{arena.take<T>(2 * size), 0},
+        calm_(arena.take<T>(2 * size)),
+        block_(arena.take<T>(2 * size)),
         values_(arena.take<T>(2 * size)),
-        spiked_{arena.take<T>(2 * size), 0},
+        spiked_(arena.take<T>(2 * size)),
         spiked_values_(arena.take<T>(2 * size)),
         gaps_{arena.take<std::uint32_t>(size)},
         spikes_{arena.take<std::uint32_t>(size)} {}
@@ -111,17 +115,29 @@ class OverlapSave<T>::Block {
     count_ = count;
     analyse(signal);
     const std::vector<BankRow>& rows = group_->rows;
-    const bool paired = bank_.format_.form == Form::real_part;
-    const std::size_t values = ceil_div(count, group_->stride);
+    const Form form = bank_.format_.form;
+    const bool paired = form == Form::real_part;
+    const bool damaged = gaps_.count > 0 || spikes_.count > 0;
+    const std::size_t values = ceil_div(count, stride_of(bank_.format_));
+    const auto filter = [&](std::size_t row, T* spectrum, Form as, T* to) {
+      bank_.filter({group_index, row, values, spectrum, level_, block_, scratch_}, as, to);
+    };
+    const auto emit = [&](std::size_t row, Form as) {
+      write(out + rows[row].index * row_stride,
+            [&](T* to) { bank_.kernels_.emit(values_, 1, values, as, to); });
+    };
     for (std::size_t row = 0; row < rows.size(); row += paired ? 2 : 1) {
-      bank_.filter(group_index, row, calm_, values, values_, scratch_);
-      if (spikes_.count > 0)
-        bank_.filter(group_index, row, spiked_, values, spiked_values_, scratch_);
-      const BankRow& second = rows[paired && row + 1 < rows.size() ? row + 1 : row];
+      if (!paired && !damaged) {
+        write(out + rows[row].index * row_stride, [&](T* to) { filter(row, calm_, form, to); });
+        continue;
+      }
+      const std::size_t second = paired && row + 1 < rows.size() ? row + 1 : row;
+      filter(row, calm_, Form::block, values_);
+      if (spikes_.count > 0) filter(row, spiked_, Form::block, spiked_values_);
       mend(rows[row], 0);
-      mend(second, bank_.lanes_);
-      write(bank_.format_.form, out + rows[row].index * row_stride);
-      if (&second != &rows[row]) write(Form::imaginary_part, out + second.index * row_stride);
+      mend(rows[second], bank_.lanes_);
+      emit(row, form);
+      if (second != row) emit(second, Form::imaginary_part);
     }
   }
 
@@ -140,7 +156,7 @@ class OverlapSave<T>::Block {
       last = std::min(size, group_->lead + format.length - start_);
     }
     const Survey<T> found = survey(bank_.kernels_, samples + first, last - first);
-    const T level = calm_.level = spiked_.level = found.level;
+    const T level = level_ = found.level;
     const T limit = found.spike_limit;
 
     gaps_.count = spikes_.count = 0;
@@ -148,10 +164,10 @@ class OverlapSave<T>::Block {
     if (found.has_spike || (last - first < size && std::abs(level) > limit)) {
       spikes_.find(samples, size,
                    [&](T x) { return std::abs(x - level) > limit && std::isfinite(x); });
-      bank_.kernels_.analyse(samples, size, level, std::numeric_limits<T>::max(), spiked_.bins,
+      bank_.kernels_.analyse(samples, size, level, std::numeric_limits<T>::max(), spiked_,
                              bank_.table_.roots());
     }
-    bank_.kernels_.analyse(samples, size, level, limit, calm_.bins, bank_.table_.roots());
+    bank_.kernels_.analyse(samples, size, level, limit, calm_, bank_.table_.roots());
   }
 
   // Puts spikes and gaps back into the real parts of the values, or a vector on, the imaginary.
@@ -168,7 +184,7 @@ class OverlapSave<T>::Block {
   template <class Visit>
   void for_covering(const Runs& runs, const BankRow& row, std::size_t offset, Visit visit) const {
     const auto value_at = [&](std::size_t sample, std::size_t back) {
-      return ceil_div(std::min(count_, std::max(sample, back) - back), group_->stride);
+      return ceil_div(std::min(count_, std::max(sample, back) - back), stride_of(bank_.format_));
     };
     std::size_t value = 0;
     for (std::size_t run = 0; run < runs.count; run += 2) {
@@ -183,20 +199,19 @@ class OverlapSave<T>::Block {
     }
   }
 
-  void write(Form form, T* row) {
-    const std::size_t hop = bank_.format_.hop;
-    if (bank_.format_.pool) return pool(form, row);
-    const std::size_t first = ceil_div(start_, hop);
-    const std::size_t columns = ceil_div(start_ + count_, hop) - first;
-    bank_.kernels_.emit(values_, (first * hop - start_) / group_->stride, hop / group_->stride,
-                        columns, form, row + (form == Form::complex ? 2 : 1) * first);
+  // Has produce(memory) write the block's values: straight into the row, unless they are pooled.
+  template <class Produce>
+  void write(T* row, const Produce& produce) {
+    const BankFormat& format = bank_.format_;
+    if (!format.pool)
+      return produce(row + (format.form == Form::complex ? 2 : 1) * (start_ / format.hop));
+    produce(samples_);  // which are no longer needed
+    pool(samples_, row);
   }
 
   // A hop that began in an earlier block is added to. One task sees to all its blocks, in order.
-  void pool(Form form, T* row) {
+  void pool(const T* plain, T* row) const {
     const std::size_t hop = bank_.format_.hop;
-    T* plain = samples_;  // which are no longer needed
-    bank_.kernels_.emit(values_, 0, 1, count_, form, plain);
     for (std::size_t column = start_ / hop; column * hop < start_ + count_; ++column) {
       const std::size_t begin = column * hop;
       const std::size_t end = std::min(begin + hop, bank_.format_.length);
@@ -210,9 +225,10 @@ class OverlapSave<T>::Block {
   const OverlapSave& bank_;
   T* scratch_;
   T* samples_;
-  Spectrum calm_;
+  T* calm_;  // the spectrum without the spikes
+  T* block_;
   T* values_;
-  Spectrum spiked_;
+  T* spiked_;  // and with them
   T* spiked_values_;
   Runs gaps_;
   Runs spikes_;
@@ -220,6 +236,7 @@ class OverlapSave<T>::Block {
   const BankGroup* group_ = nullptr;
   std::size_t start_ = 0;
   std::size_t count_ = 0;
+  T level_ = 0;
 };
 
 template <class T>
@@ -243,7 +260,7 @@ Needs OverlapSave<T>::needs(std::size_t signals) const {
   double values = 0;
   for (const BankGroup& group : groups_) {
     values += double(group.rows.size()) * double(std::max(format_.length, group.size)) /
-              double(group.stride);
+              double(std::min(stride_of(format_), kMostSaving));
   }
   const double threads = std::min(values / kThreadValues, double(first_tasks_.back()));
   return {arena.used(), 0, std::size_t(std::clamp(threads * double(signals), 1.0, 1e6))};

@@ -39,16 +39,21 @@ class OverlapSave {
  protected:
   OverlapSave(const BankFormat& format, std::vector<BankRow> rows, Isa isa);
 
-  // One block, ready to be filtered.
-  struct Spectrum {
-    T* bins;
-    T level;  // which was taken from every sample
+  // One row of one block.
+  struct Job {
+    std::size_t group;
+    std::size_t row;    // within the group
+    std::size_t count;  // values wanted, a stride apart
+    T* spectrum;
+    T level;     // which was taken from every sample
+    T* block;    // free for use, and of the group's size
+    T* scratch;  // of scratch_size()
   };
 
-  // Fills `block` with the first `count` results, `stride` apart, of a group's row. A real row
-  // brings the next one along in the imaginary parts.
-  virtual void filter(std::size_t group, std::size_t row, const Spectrum& spectrum,
-                      std::size_t count, T* block, T* scratch) const = 0;
+  // Writes a job's values. A real row is asked for as a block, with room for the whole
+  // of it, and brings the next row along in
+  // the imaginary parts.
+  virtual void filter(const Job& job, Form form, T* out) const = 0;
   virtual std::size_t scratch_size() const { return 0; }
 
   const BankFormat format_;

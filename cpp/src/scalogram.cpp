@@ -2,9 +2,11 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 #include <vector>
 
 #include "src/aligned.hpp"
+#include "src/dispatch.hpp"
 #include "src/morlet_bands.hpp"
 #include "src/morlet_sums.hpp"
 #include "src/require.hpp"
@@ -12,10 +14,13 @@
 namespace ppgfast {
 namespace {
 
-// What blocks cost, in taps of a direct sum: for each value that they compute, and for each
-// sample as a row's share of the forward transforms.
-constexpr double kTapsPerValue = 50;
-constexpr double kTapsPerSample = 10;
+// Costs, in vectors of taps of a direct sum, as measured. A direct sum has one for each column
+// besides its taps. Blocks have one for each bin of a row's band, and one for each vector of
+// samples in each row and in the forward transforms, which the rows share.
+constexpr double kColumnCost = 6;
+constexpr double kBinCost = 7;
+constexpr double kRowCost = 2;
+constexpr double kForwardCost = 100;
 // Lets fs / 2 pass however it was rounded.
 constexpr double kHighestCycles = 0.5 * (1 + 1e-9);
 
@@ -44,10 +49,32 @@ Morlet morlet_at(std::size_t row, double frequency, double fs, double omega0, do
   return {row, omega0, width, std::size_t(radius)};
 }
 
-bool is_cheaper_by_sums(const Morlet& wavelet, const BankFormat& format) {
-  const double block_cost = kTapsPerValue / double(even_part(format.hop)) + kTapsPerSample;
-  return !format.pool && format.hop > 1 &&
-         2 * double(wavelet.radius) < block_cost * double(format.hop);
+// How much less a row costs by blocks than by direct sums, for each sample.
+double saving_by_blocks(const Morlet& wavelet, const BankFormat& format, double reach,
+                        double lanes) {
+  const double taps = 2 * double(wavelet.radius);
+  const double bins_per_sample = 2 * reach / (kTwoPi * wavelet.width);
+  const double extended = 1 + taps / double(format.length);
+  return (taps / lanes + kColumnCost) / double(format.hop) -
+         extended * (kBinCost * bins_per_sample + kRowCost / lanes);
+}
+
+// Takes out the wavelets that direct sums serve better, and returns them.
+std::vector<Morlet> take_for_sums(std::vector<Morlet>& wavelets, const BankFormat& format,
+                                  double reach, double lanes) {
+  if (stride_of(format) == 1) return {};
+  std::vector<Morlet> by_blocks;
+  std::vector<Morlet> by_sums;
+  double saving = 0;
+  for (const Morlet& wavelet : wavelets) {
+    const double own = saving_by_blocks(wavelet, format, reach, lanes);
+    const bool suits_blocks = own > 0 && format.hop <= wavelet.radius;
+    (suits_blocks ? by_blocks : by_sums).push_back(wavelet);
+    saving += suits_blocks ? own : 0;
+  }
+  if (saving < kForwardCost / lanes) return std::exchange(wavelets, {});
+  wavelets = std::move(by_blocks);
+  return by_sums;
 }
 
 }  // namespace
@@ -76,13 +103,14 @@ ScalogramPlan<T>::ScalogramPlan(std::size_t length, double fs, const double* fre
   checked_product(rows, ceil_div(length, format.hop));
   require(fs > 0 && std::isfinite(fs), "fs is ", fs, "; pass a finite rate above 0");
   require(options.omega0 >= 1, "omega0 is ", options.omega0, "; pass 1 or more, usually 6");
-  std::vector<Morlet> by_bands;
-  std::vector<Morlet> by_sums;
+  std::vector<Morlet> wavelets;
+  wavelets.reserve(rows);
   for (std::size_t row = 0; row < rows; ++row) {
-    const Morlet wavelet = morlet_at(row, freqs[row], fs, options.omega0, kMorletReach<T>);
-    (is_cheaper_by_sums(wavelet, format) ? by_sums : by_bands).push_back(wavelet);
+    wavelets.push_back(morlet_at(row, freqs[row], fs, options.omega0, kMorletReach<T>));
   }
-  impl_ = std::make_shared<const Impl>(format, by_bands, by_sums, isa);
+  const auto lanes = double(kernels_for<T>(isa).lanes);
+  const std::vector<Morlet> by_sums = take_for_sums(wavelets, format, kMorletReach<T>, lanes);
+  impl_ = std::make_shared<const Impl>(format, wavelets, by_sums, isa);
 }
 
 template <class T>

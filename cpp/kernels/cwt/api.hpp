@@ -18,24 +18,35 @@ struct Extent {
   bool has_gap;
 };
 
-// What is written of a complex value.
-enum class Form { real_part, imaginary_part, complex, magnitude, power };
+// What is written of a complex value. `block` keeps the layout above, and so fills whole vectors.
+enum class Form { real_part, imaginary_part, block, complex, magnitude, power };
 
-// A filter that passes only `count` neighbouring bins of a block's spectrum, and how to invert the
-// product: in `passes` transforms of `size` points, each lane of each at another phase.
+// The fewest vectors in a block.
+inline constexpr std::size_t kFewestBlockVectors = 4;
+
+// One bin of a narrow filter: its slots in the spectra before and after, and its gain.
 template <class T>
-struct Band {
-  const T* gains;
-  const std::uint32_t* slots;  // of each bin's real part in the spectrum
-  const T* lane_turns;         // for each bin, a complex vector: its phase at each lane's sample
-  std::size_t first;           // the first bin, modulo size * passes
-  std::size_t count;
-  std::size_t size;
-  std::size_t passes;
-  const T* pass_turns;         // exp(2 pi i j / (size * passes)) as (real, imaginary) pairs
-  const std::uint32_t* order;  // bit reversal over `size`
-  T constant_gain;
+struct BandBin {
+  std::uint32_t from;
+  std::uint32_t to;
+  T re;
+  T im;
 };
+
+// How columns follow from an envelope on a coarse grid. KaiserBessel explains the first five.
+template <class T>
+struct Interpolation {
+  const T* weights;
+  const std::uint32_t* starts;
+  std::size_t taps;
+  std::size_t vectors;
+  std::size_t advance;
+  const T* column_turns;  // a block: the carrier over one period
+  const T* period_turns;  // the carrier at the start of each period, as (real, imaginary) pairs
+};
+
+// Interpolation works on this many periods at once, and may read as far past the last.
+inline constexpr std::size_t kPeriodsAtOnce = 4;
 
 // Direct sums take this many rows at a time, and hold this many columns' folded samples.
 inline constexpr std::size_t kTileRows = 4;
@@ -53,14 +64,15 @@ struct CwtKernels {
   // The block whose spectrum is `spectrum` times the conjugate of `response`.
   void (*filter)(const T* spectrum, const T* response, std::size_t size, T* block,
                  FftRoots<T> roots);
-  // The first `count` values of the same for a band. `scratch` takes 2 * (band.count + band.size)
-  // vectors.
-  void (*filter_band)(const T* spectrum, T level, const Band<T>& band, std::size_t count, T* block,
-                      T* scratch, FftRoots<T> roots);
+  // The block whose spectrum is `count` bins of another one, plus a constant.
+  void (*filter_band)(const T* spectrum, const BandBin<T>* bins, std::size_t count, T offset,
+                      std::size_t size, T* block, FftRoots<T> roots);
+  // Writes `count` columns: an envelope of (real, imaginary) pairs on its carrier, plus a constant.
+  void (*interpolate)(const T* envelope, const Interpolation<T>& how, T offset, std::size_t count,
+                      Form form, T* out);
 
-  // Writes `count` values of a block, from `first` on and `stride` apart, to plain memory.
-  void (*emit)(const T* block, std::size_t first, std::size_t stride, std::size_t count, Form form,
-               T* out);
+  // Writes `count` values of a block that lie `stride` apart.
+  void (*emit)(const T* block, std::size_t stride, std::size_t count, Form form, T* out);
   T (*sum)(const T* values, std::size_t count);
 
   // even[k] and odd[k] are the sum and the difference of centre[k + 1] and centre[-k - 1], each

@@ -66,50 +66,56 @@ void analyse(const T* samples, size_t size, T level, T limit, T* spectrum, FftRo
   transform(spectrum, size, roots);
 }
 
-template <class T>
-void filter(const T* spectrum, const T* response, size_t size, T* block, FftRoots<T> roots) {
-  wide_correlate(as_vectors(spectrum), as_vectors(response), as_vectors(block), size / kLanes<T>,
-                 roots);
+// The inverse of `wide_forward` for the spectrum whose vectors are bins(0), bins(1) and so on.
+// They are asked for leaf by leaf, so that each is transformed while it is in the first-level
+// cache.
+template <class V, class Bins>
+void invert(Complex<V>* block, size_t rows, FftRoots<Scalar<V>> roots, const Bins& bins,
+            size_t node = 0) {
+  static_assert(kFewestBlockVectors >= kWideRows);
+  const size_t first = node * rows;
+  if (rows > kFftLeafSlots) {
+    for (size_t child = 0; child < 4; ++child)
+      invert(block, rows / 4, roots, bins, 4 * node + child);
+    radix4_pass<Direction::kInverse>(block + first, rows / 4, roots, node);
+    return;
+  }
+  const Bins local = bins;  // which no store can change
+  for (size_t row = first; row < first + rows; row += kWideRows) {
+    Complex<V> a = local(row);
+    Complex<V> b = local(row + 1);
+    Complex<V> c = local(row + 2);
+    Complex<V> d = local(row + 3);
+    lane_levels<Direction::kInverse, kLanes<Scalar<V>> / 2>(a, b, c, d, roots, row / 2);
+    block[row] = a;
+    block[row + 1] = b;
+    block[row + 2] = c;
+    block[row + 3] = d;
+  }
+  fft_inverse(block + first, rows, roots, node);
 }
 
-// Every P-th value of an N-point inverse transform is an N/P-point one, of the bins folded modulo
-// N/P. Starting p values later turns bin k by exp(2 pi i k p / N) first. A narrow band folds into
-// a transform that stays in the first-level cache, and with a lane for each p, its outputs are
-// whole vectors of neighbouring values: nothing is shuffled, and no zero bin is touched.
 template <class T>
-void filter_band(const T* spectrum, T level, const Band<T>& band, size_t count, T* block,
-                 T* scratch, FftRoots<T> roots) {
-  const size_t size = band.size;
-  const size_t passes = band.passes;
-  const size_t bins = band.count;
-  const size_t turn_mask = size * passes - 1;
-  Complex<Vec<T>>* folded = as_vectors(scratch);
-  Complex<Vec<T>>* product = folded + size;
-  for (size_t k = 0; k < bins; ++k) {
-    const T* bin = spectrum + band.slots[k];
-    const T gain = band.gains[k];
-    product[k] = as_vectors(band.lane_turns)[k] * Complex<T>{gain * bin[0], gain * bin[kLanes<T>]};
-  }
+void filter(const T* spectrum, const T* response, size_t size, T* block, FftRoots<T> roots) {
+  invert(as_vectors(block), size / kLanes<T>, roots, [=](size_t row) {
+    return times_conjugate(as_vectors(spectrum)[row], as_vectors(response)[row]);
+  });
+}
 
-  const size_t vectors = (count + kLanes<T> - 1) / kLanes<T>;
-  for (size_t pass = 0; pass < min(passes, vectors); ++pass) {
-    const auto term = [&](size_t k) {
-      const T* turn = band.pass_turns + 2 * ((band.first + k) * pass & turn_mask);
-      return product[k] * Complex<T>{turn[0], turn[1]};
-    };
-    // The forward transform takes fewer operations, and is the inverse of the negated bins.
-    const auto slot = [&](size_t k) -> Complex<Vec<T>>& {
-      return folded[(0 - band.first - k) & (size - 1)];
-    };
-    size_t k = 0;
-    for (; k < min(bins, size); ++k) slot(k) = term(k);
-    for (; k < size; ++k) slot(k) = Complex<Vec<T>>{};
-    for (; k < bins; ++k) slot(k) = slot(k) + term(k);
-    folded[0].re += level * band.constant_gain;
-    fft_forward(folded, size, roots);
-    for (size_t m = 0, to = pass; to < vectors; ++m, to += passes)
-      as_vectors(block)[to] = folded[band.order[m]];
+template <class T>
+void filter_band(const T* spectrum, const BandBin<T>* bins, size_t count, T offset, size_t size,
+                 T* block, FftRoots<T> roots) {
+  std::memset(block, 0, 2 * size * sizeof(T));
+  block[0] = offset;
+  for (size_t k = 0; k < count; ++k) {
+    const BandBin<T> bin = bins[k];
+    const Complex<T> value{spectrum[bin.from], spectrum[bin.from + kLanes<T>]};
+    const Complex<T> product = value * Complex<T>{bin.re, bin.im};
+    block[bin.to] += product.re;
+    block[bin.to + kLanes<T>] += product.im;
   }
+  invert(as_vectors(block), size / kLanes<T>, roots,
+         [=](size_t row) { return as_vectors(block)[row]; });
 }
 
 }  // namespace ppgfast::PPGFAST_ISA::cwt

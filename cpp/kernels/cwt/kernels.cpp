@@ -1,14 +1,16 @@
 #include "kernels/cwt/blocks.hpp"
 #include "kernels/cwt/direct.hpp"
 #include "kernels/cwt/emit.hpp"
+#include "kernels/cwt/interpolate.hpp"
 #include "kernels/table.hpp"
 
 namespace ppgfast::PPGFAST_ISA {
 
 template <class T>
 CwtKernels<T> cwt_kernels() {
-  return {cwt::extent<T>, cwt::analyse<T>, cwt::transform<T>, cwt::filter<T>,  cwt::filter_band<T>,
-          cwt::emit<T>,   cwt::sum<T>,     cwt::fold<T>,      cwt::dot_tile<T>};
+  return {cwt::extent<T>,      cwt::analyse<T>,     cwt::transform<T>, cwt::filter<T>,
+          cwt::filter_band<T>, cwt::interpolate<T>, cwt::emit<T>,      cwt::sum<T>,
+          cwt::fold<T>,        cwt::dot_tile<T>};
 }
 
 template CwtKernels<float> cwt_kernels();
