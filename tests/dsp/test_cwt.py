@@ -169,7 +169,7 @@ def test_out_is_filled_and_the_frequencies_are_the_callers_own(backend, pulse):
 
 def test_the_cache_is_bounded_and_leaves_out_large_banks(backend):
     cwt_module._cached_bank.cache_clear()
-    pf.cwt(np.ones(10), [20_000], "morl")
+    pf.cwt(np.ones(10), [40_000], "morl")
     assert cwt_module._cached_bank.cache_info().currsize == 0
     for length in range(10, 30):
         pf.cwt(np.ones(length), [2], "morl")

@@ -12,7 +12,7 @@ from ppgfast.errors import TooLargeError
 # Each transform keeps this many of its latest banks, if their filters have no more than this
 # many taps in all. A kept bank holds a few megabytes as a rule, and some tens at most.
 CACHED_BANKS = 8
-CACHED_TAPS = 1 << 18
+CACHED_TAPS = 1 << 19
 
 # A filter's spectrum has up to 8 complex bins for each tap, and the buffers of a block take
 # about eight times the spectrum of the longest filter.
