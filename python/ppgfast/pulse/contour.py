@@ -30,7 +30,7 @@ _SLOW_BEAT_S, _FAST_BEAT_S = 0.75, 0.4
 _HIGHEST_CUTOFF = 0.45  # of the sampling rate
 # Half the filter's length, in periods of the cutoff. A shorter one droops in the pass band and
 # makes the foot early; a longer one rings.
-_REACH_PERIODS = 1.35
+_REACH_PERIODS = 1.28
 _UPSAMPLING_REACH = 6  # samples
 
 _MARGIN_S = 1.0  # holds the filter and the search for the next upstroke

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from ppgfast._engine.arrays import BoolArray, FloatArray, IndexArray
-from ppgfast.dsp.series import first_crossing, window_argmax
+from ppgfast.dsp.series import first_crossing, local_maxima, ranks, window_argmax
 
 _NEIGHBOURHOOD = np.array([[-1], [0], [1]])
 
@@ -43,7 +43,7 @@ class Curve:
     def highest_summit(self, start: FloatArray, stop: FloatArray) -> FloatArray:
         """The highest local maximum from `start` to `stop`."""
         summits = self._summits
-        first, last = (summits.searchsorted(self._index(bound)) for bound in (start, stop))
+        first, last = (ranks(summits, self._index(bound)) for bound in (start, stop))
         best = window_argmax(self.values[summits], first, last * (start <= stop))
         return self._vertex(np.append(summits, -1)[best])
 
@@ -64,8 +64,7 @@ class Curve:
 
     @cached_property
     def _summits(self) -> IndexArray:
-        rising = self.values[1:] > self.values[:-1]
-        return np.flatnonzero(rising[:-1] > rising[1:]) + 1
+        return local_maxima(self.values)
 
     def _around(self, index: IndexArray) -> FloatArray:
         values: FloatArray = self.values.take(index + _NEIGHBOURHOOD, mode="clip")
