@@ -27,8 +27,8 @@ _MARGIN_TICKS = SEARCH_TICKS + 80
 _MIRROR_TICKS = 8
 
 # A sample this many times further from the median than is usual is a device's mark and no
-# measurement. It is passed through, since its rounding errors alone would swamp its neighbours.
-_WILD_DEPARTURE = 1e10
+# measurement. It is passed through, since its square could overflow.
+_WILD_DEPARTURE = 1e30
 
 
 def as_pulse_rate(fs: object) -> float:
