@@ -55,6 +55,11 @@ class BinaryFile:
     def values(self, offset: int, count: int, dtype: DTypeLike) -> NDArray[Any]:
         """A new array of the `count` values that begin at byte `offset`."""
         values = np.empty(count, dtype)
+        self.fill(values, offset)
+        return values
+
+    def fill(self, values: NDArray[Any], offset: int) -> None:
+        """Read into a contiguous array, from byte `offset` on."""
         rest = values.view(np.uint8).data
         while rest.nbytes:
             try:
@@ -64,7 +69,6 @@ class BinaryFile:
             if not size:
                 raise FileError(f"{self.name} has become shorter since it was opened.")
             rest, offset = rest[size:], offset + size
-        return values
 
     def field(
         self, offset: int, record_bytes: int, within: slice, start: int, stop: int
@@ -158,12 +162,12 @@ class Spool:
         for index in range(bisect_right(self._edges, start) - 1, bisect_left(self._edges, stop)):
             block, (first, end) = self._blocks[index], self._edges[index : index + 2]
             low, high = max(start, first), min(stop, end)
+            part = values[low - start : high - start]
             if isinstance(block, list):
-                part = block[column][low - first : high - first]
+                part[:] = block[column][low - first : high - first]
             else:
                 assert self._file is not None
                 skipped = (end - first) * sum(kind.itemsize for kind in self._dtypes[:column])
                 offset = block + skipped + (low - first) * dtype.itemsize
-                part = self._file.values(offset, high - low, dtype)
-            values[low - start : high - start] = part
+                self._file.fill(part, offset)
         return values

@@ -38,15 +38,20 @@ def read_text(file: BinaryFile, progress: Progress) -> Contents:
     if code_page and not "".join(header.names).isascii():
         notes.append(f"The file is not in UTF-8; the names in it were read as {code_page}.")
 
-    parser, table = Parser(layout, above, header.spare), Table(layout, header, source)
-    body = _from_line(layout.first_line + header.rows, head, text)
-    for piece in decoding.whole_lines(body, source):
-        piece = stripper.strip(piece) if stripper else piece
-        if not piece.endswith(b"\n") and _is_cut_short(piece, layout):
-            notes.append("The file ends in the middle of a row, which was left out.")
-            continue
-        for block in parser.parse(piece if piece.endswith(b"\n") else piece + b"\n"):
-            table.add(block)
+    def pieces() -> Iterator[bytes]:
+        body = _from_line(layout.first_line + header.rows, head, text)
+        for piece in decoding.whole_lines(body, source):
+            plain = stripper.strip(piece) if stripper else piece
+            if plain.endswith(b"\n"):
+                yield plain
+            elif _is_cut_short(plain, layout):
+                notes.append("The file ends in the middle of a row, which was left out.")
+            else:
+                yield plain + b"\n"
+
+    table = Table(layout, header, source)
+    for block in Parser(layout, above, header.spare).parse(pieces()):
+        table.add(block)
     columns, repairs = table.finish()
     return Contents(
         columns,

@@ -8,52 +8,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from ppgfast.io.text.dates import CLOCK, DATE, readings
 from ppgfast.io.timing.stamps import Seconds
 
 _DAY_S = 86_400
-_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
-_DATE = r"(?:\d{1,4}[-/. ](?:\d{1,2}|[A-Za-z]{3,9})[-/. ]\d{1,4}|[A-Za-z]{3,9}\.? \d{1,2},? \d{4})"
-# Python's engine and Arrow's read this pattern alike.
-_CLOCK = (
-    rf"^[\s'\[]*(?:[A-Za-z]{{3,9}},? )??(?:(?P<before>{_DATE}|\d{{8}}),?[ T_-]+)?"
-    r"(?P<first>\d{1,4}):(?P<second>\d{1,2})(?::(?P<third>\d{1,2}))?(?:[.,:](?P<fraction>\d{1,12}))?"
-    r"\s*(?P<half>[AaPp]\.?[Mm]\.?)?\s*"
-    r"(?P<zone>Z|UTC|GMT)?\s*(?:(?P<zone_hours>[+-]\d\d):?(?P<zone_minutes>\d\d)?)?"
-    rf"(?: ?(?P<after>{_DATE}))?[\s'\]]*$"
-)
-_CLOCK_PATTERN, _DATE_PATTERN = re.compile(_CLOCK, re.A), re.compile(_DATE, re.A)
-_LONGEST_CELL = 64
-
-
-def is_clock(cell: str) -> bool:
-    """Whether the cell is a time, with or without a date."""
-    return ":" in cell and len(cell) < _LONGEST_CELL and bool(_CLOCK_PATTERN.match(cell))
-
-
-def is_date(cell: str) -> bool:
-    """Whether the cell is a date without a time."""
-    return bool(_DATE_PATTERN.fullmatch(cell) and readings(cell))
-
-
-def readings(text: str) -> dict[str, date]:
-    """Each day that a date can mean, by the order of its fields."""
-    fields = re.findall(r"\d+|[a-z]+", text.lower())
-    if len(fields) == 1:
-        fields = [text[:4], text[4:6], text[6:]]
-    if len(fields[0]) == 4 and fields[0].isdecimal():
-        orders = ["ymd"]
-    elif fields[0].isalpha():
-        orders = ["mdy"]
-    else:
-        orders = ["dmy"] if "." in text or fields[1].isalpha() else ["dmy", "mdy"]
-    found = {}
-    for order in orders:
-        with suppress(ValueError):
-            year, month, day = (fields[order.index(letter)] for letter in "ymd")
-            century = 0 if len(year) > 2 else 2000 if int(year) < 70 else 1900
-            number = _MONTHS.index(month[:3]) + 1 if month.isalpha() else int(month)
-            found[order] = date(century + int(year), number, int(day))
-    return found
 
 
 class Clock:
@@ -85,7 +43,7 @@ class Clock:
         """The times in `cells`, with NaN for other text. `dates` come from another column."""
         if dates is None and (seconds := self._iso(cells)) is not None:
             return seconds
-        parts = pc.extract_regex(cells, _CLOCK)
+        parts = pc.extract_regex(cells, CLOCK.pattern)
         matched = parts.is_valid().to_numpy(zero_copy_only=False)
         seconds = np.full(len(cells), np.nan)
         if not matched.any():
@@ -154,7 +112,7 @@ class Clock:
 
     def _day(self, text: str) -> float:
         """Days since the first date. Of day and month, the day is the one that moves it least."""
-        known = _DATE_PATTERN.fullmatch(text) or re.fullmatch(r"\d{8}", text, re.A)
+        known = DATE.fullmatch(text) or re.fullmatch(r"\d{8}", text, re.A)
         found = readings(text) if known else {}
         self._first = self._first or found
         elapsed = {key: (found[key] - day).days for key, day in self._first.items() if key in found}

@@ -64,7 +64,7 @@ def whole_lines(text: Iterator[bytes], source: str) -> Iterator[bytes]:
         if len(rest) + (piece.find(b"\n") if end else len(piece)) > limits.LINE_BYTES:
             raise line_too_long(source)
         if end:
-            yield rest + piece[:end]
+            yield b"".join([rest, memoryview(piece)[:end]])
             rest = b""
         rest += piece[end:]
     if rest:

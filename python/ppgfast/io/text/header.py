@@ -27,7 +27,8 @@ _RATE = re.compile(
     re.I,
 )
 _INTERVAL = re.compile(
-    rf"(?:sampl(?:e|ing)[ _-]?(?:interval|period)|^\W*interval){_BETWEEN}{_NUMBER}[\s,;]*([mµu]?s)?",
+    r"(?:sampl(?:e|ing)[ _-]?(?:interval|period)|^\W*interval)"
+    rf"{_BETWEEN}{_NUMBER}[\s,;]*([mµu]?s)?",
     re.I,
 )
 _PER_SAMPLE = re.compile(rf"(){_NUMBER} ?([mµu]?s)(?:ec)?/sample", re.I)

@@ -12,12 +12,13 @@ from ppgfast.errors import FormatError
 from ppgfast.io import limits, names
 from ppgfast.io.text import cells
 from ppgfast.io.text.cells import NO_DELIMITER, SPACES, NumberStyle
-from ppgfast.io.text.clock import is_clock, is_date
+from ppgfast.io.text.dates import is_clock, is_date
 
 # In order of preference: a comma may be a decimal mark, and spaces may pad any other delimiter.
 _DELIMITERS = ("\t", ";", "|", ",", SPACES)
 # The layout is judged on about this many cells, from lines spread over the start of the file.
 _SAMPLE_CELLS = 2000
+_SEARCHED_LINES = 100_000
 # The table begins with the first of this many rows in a row that fit it.
 _SURE_ROWS = 3
 # Up to this many lines before them may be damaged rows, if a header stands above.
@@ -95,16 +96,18 @@ def find_layout(lines: Sequence[str], source: str) -> Layout:
 
 def _sample(lines: Sequence[str]) -> list[str]:
     """Lines with digits, in short stretches, which show neighbours and do not beat with a cycle."""
-    body = [
-        line for line in lines[:20_000] if not cells.is_comment(line) and re.search(r"\d", line)
-    ]
-    if not body:
-        return []
-    wanted = max(8, min(400, 8 * _SAMPLE_CELLS // len(body[len(body) // 2])))
-    if len(body) <= wanted:
-        return body
-    stride = len(body) * 4 // wanted
-    return [line for at in range(stride // 2, len(body), stride) for line in body[at : at + 4]]
+    filled = [line for line in lines[:_SEARCHED_LINES] if line]
+    spread = _stretches(filled, 1000)
+    body = [line for line in spread if re.search(r"\d", line) and not cells.is_comment(line)]
+    typical = len(body[len(body) // 2]) if body else 1
+    return _stretches(body, max(8, min(300, 8 * _SAMPLE_CELLS // typical)))
+
+
+def _stretches(lines: list[str], count: int) -> list[str]:
+    if len(lines) <= count:
+        return lines
+    stride = len(lines) * 4 // count
+    return [line for at in range(stride // 2, len(lines), stride) for line in lines[at : at + 4]]
 
 
 def find_delimiter(lines: Sequence[str], sample: Sequence[str]) -> str:
@@ -182,7 +185,7 @@ def _first_row(lines: Sequence[str], delimiter: str, kinds: list[Kind]) -> int:
     )
     run: list[int] = []
     longest: list[int] = []
-    for number, line in islice(filled, 20_000):
+    for number, line in islice(filled, _SEARCHED_LINES):
         if fits(line):
             run.append(number)
             longest = run if len(run) >= len(longest) else longest

@@ -4,14 +4,18 @@ Arrow parses a piece of the file at once. Only a piece that it rejects, because 
 not like the others, is read a line at a time.
 """
 
-from collections.abc import Iterator
+from collections import deque
+from collections.abc import Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, field
+from itertools import chain
 
 import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 from pyarrow import csv as arrow_csv
 
+from ppgfast._engine import backend_info
 from ppgfast.io.text import cells
 from ppgfast.io.text.cells import SPACES
 from ppgfast.io.text.layout import Kind, Layout
@@ -20,6 +24,8 @@ Mask = NDArray[np.bool_]
 
 # A rejected piece is tried again in parts of this size, so that one odd line costs little.
 _PART_BYTES = 1 << 15
+# More threads would only wait for the one that reads the file and writes the spool.
+_MOST_THREADS = 4
 
 
 @dataclass
@@ -65,19 +71,33 @@ class Parser:
             "memory_pool": pa.system_memory_pool(),  # Arrow's own pool holds on to what is freed
         }
 
-    def parse(self, text: bytes) -> Iterator[Block]:
-        """The blocks of `text`, which is whole lines."""
-        if block := self._at_once(text):
-            yield block
+    def parse(self, pieces: Iterable[bytes]) -> Iterator[Block]:
+        """The blocks of `pieces`, each of which is whole lines, in their order."""
+        threads = min(backend_info().threads, _MOST_THREADS)
+        if threads == 1:
+            yield from chain.from_iterable(map(self._blocks, pieces))
             return
-        start = 0
+        with ThreadPoolExecutor(threads) as pool:
+            running: deque[Future[list[Block]]] = deque()
+            for piece in pieces:
+                running.append(pool.submit(self._blocks, piece))
+                if len(running) > threads:
+                    yield from running.popleft().result()
+            while running:
+                yield from running.popleft().result()
+
+    def _blocks(self, text: bytes) -> list[Block]:
+        if block := self._at_once(text):
+            return [block]
+        blocks, start = [], 0
         while start < len(text):
             stop = text.find(b"\n", start + _PART_BYTES) + 1 or len(text)
-            yield self._at_once(text[start:stop]) or self._by_line(text[start:stop])
+            blocks.append(self._at_once(text[start:stop]) or self._by_line(text[start:stop]))
             start = stop
+        return blocks
 
     def _at_once(self, text: bytes) -> Block | None:
-        if not self._plain:
+        if not self._plain or not text:
             return None
         if self._layout.delimiter == SPACES:
             text = _single_spaces(text)

@@ -70,9 +70,9 @@ def read_rows(text: Iterator[bytes], above: list[str], delimiter: str, source: s
         style, _ = cells.number_style(sample, delimiter)
         layout = Layout(NO_DELIMITER, 0, [Kind.NUMBER], [style], {}, False, False)
         table, parser = Table(layout, header, source), Parser(layout, [])
-        for piece in chain([head.partition(b"\n")[2] if named else head], column):
-            for block in parser.parse(_with_missing_spelled_out(piece, delimiter)):
-                table.add(block)
+        pieces = chain([head.partition(b"\n")[2] if named else head], column)
+        for block in parser.parse(_with_missing_spelled_out(part, delimiter) for part in pieces):
+            table.add(block)
         columns, notes = table.finish()
         contents.columns += columns
         contents.assumptions += [note.replace(" on line ", " in cell ") for note in notes]

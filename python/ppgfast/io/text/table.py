@@ -1,6 +1,7 @@
 """Gathers parsed lines into columns, and decides what the lines that hold no samples mean."""
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,10 +10,12 @@ from ppgfast.errors import FormatError
 from ppgfast.io import names
 from ppgfast.io.contents import Column
 from ppgfast.io.storage import Spool
-from ppgfast.io.text.clock import Clock
 from ppgfast.io.text.header import Header
 from ppgfast.io.text.layout import Kind, Layout
 from ppgfast.io.text.parser import Block, Mask
+
+if TYPE_CHECKING:
+    from ppgfast.io.text.clock import Clock
 
 # Without time stamps, an empty row may be spacing or a missing sample. A run this long is a gap.
 _GAP_ROWS = 10
@@ -40,7 +43,9 @@ class Table:
         self._layout, self._header, self._source = layout, header, source
         self._line = layout.first_line + header.rows  # lines that have been seen
         self._spool = Spool()
-        self._clocks = {at: Clock() for at, kind in enumerate(layout.kinds) if kind is Kind.CLOCK}
+        self._clocks = {
+            at: _new_clock() for at, kind in enumerate(layout.kinds) if kind is Kind.CLOCK
+        }
         self._dates = layout.kinds.index(Kind.DATE) if Kind.DATE in layout.kinds else None
         self._numbers = [at for at, kind in enumerate(layout.kinds) if kind is Kind.NUMBER]
         self._stamped = bool(self._clocks) or any(map(names.is_time, header.names))
@@ -161,6 +166,12 @@ class Table:
             f"{what} ({damage.count:,}) were taken as missing samples; "
             f"the first is {damage.text!r} on line {damage.line:,}."
         )
+
+
+def _new_clock() -> "Clock":
+    from ppgfast.io.text.clock import Clock  # Arrow's compute functions are slow to import
+
+    return Clock()
 
 
 def _long_runs(mask: Mask) -> Mask:

@@ -20,6 +20,7 @@ _PACKET_S = 2.0
 _DISORDER_S = 0.5
 # A step is long from this many usual steps on: under 2, so that one lost packet counts.
 _LONG_STEP = 1.75
+_JUDGED_STEPS = 1 << 13
 
 
 @dataclass(frozen=True)
@@ -47,7 +48,11 @@ def survey(stamps: Stamps, source: str) -> Survey:
             continue
         if low < 0:
             steps = np.diff(_in_order(times, start, stamps.name, source))
-        if (rows := np.flatnonzero(steps) + 1).size:
+        late = steps[-_JUDGED_STEPS:]  # where rounding to so many digits is coarsest
+        if high <= BRIDGED_S and late.any():  # no step is long enough for a gap
+            usual = max(usual, _usual_step(late[late > 0]))
+            distinct += int(np.count_nonzero(steps > 0))
+        elif (rows := np.flatnonzero(steps) + 1).size:
             step = _usual_step(steps[rows - 1])
             gaps += _gaps_among(stamps, start, rows, steps[rows - 1], step)
             usual, distinct = max(usual, step), distinct + rows.size
