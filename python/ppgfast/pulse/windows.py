@@ -105,7 +105,7 @@ class Thinned:
 
     def gain(self, freqs: FloatArray) -> FloatArray:
         """What the averaging leaves of a sinusoid at each of `freqs`."""
-        return np.sinc(freqs / self.fs) / np.sinc(freqs / (self.fs * self.factor))
+        return np.asarray(np.sinc(freqs / self.fs) / np.sinc(freqs / (self.fs * self.factor)))
 
     def middles_s(self, windows: Windows) -> FloatArray:
         """The exact time of the middle of each window's samples."""

@@ -53,7 +53,7 @@ def reference_spectrum(
 ) -> WaveletSpectrum:
     """The spectrum of all of `reference`, with wavelets of the same frequencies as `like` has."""
     if like.scales is None:
-        wavelets = {"freqs": like.freqs}
+        wavelets: dict[str, Any] = {"freqs": like.freqs}
     else:
         wavelets = {"scales": like.scales * (reference.fs / like.fs)}
     try:

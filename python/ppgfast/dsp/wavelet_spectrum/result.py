@@ -155,8 +155,8 @@ class WaveletSpectrum:
                 f"{axis.values[0]:g} to {axis.values[-1]:g} Hz. Take both with the same freqs."
             )
         axis = axis._replace(values=axis.values[shared])
-        curve = self.inner_curve[shared].astype(np.float64)
-        reference = np.interp(axis.values, theirs, other.inner_curve)
+        curve: FloatArray = self.inner_curve[shared].astype(np.float64)
+        reference: FloatArray = np.interp(axis.values, theirs, other.inner_curve)
         reference *= self._wavelets.gain / other._wavelets.gain
         if self.along == "time":  # shorter segments spread the same power over wider peaks
             reference *= math.sqrt(self._bandwidth_hz / other._bandwidth_hz)

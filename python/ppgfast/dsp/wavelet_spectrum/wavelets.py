@@ -1,6 +1,7 @@
 """The two kinds of Morlet wavelet that a spectrum is taken with: by frequency, and by scale."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import TypeAlias
@@ -101,7 +102,8 @@ class MatlabMorlets:
     def across(self, samples: FloatArray, out: FloatArray) -> None:
         """Write the magnitude of the coefficients' FFT across the rows, for each sample."""
         key = self.scales.tobytes(), self.scales.dtype, samples.size, samples.itemsize == 4
-        _bank_across(engine().cwt, *key).run(samples[None], out[None])
+        plan: Callable[..., Bank] = _bank_across
+        plan(engine().cwt, *key).run(samples[None], out[None])
 
 
 Wavelets: TypeAlias = ExactMorlets | MatlabMorlets

@@ -110,7 +110,7 @@ def _score(magnitudes: FloatArray) -> FloatArray:
     relative = np.divide(magnitudes, scale, out=np.zeros_like(magnitudes), where=scale > 0)
     relative **= COMPRESSION
     fundamental = relative[:, :_RATE_ROWS]
-    score = np.zeros_like(fundamental)
+    score: FloatArray = np.zeros_like(fundamental)
     for weight, shift in zip(HARMONIC_WEIGHTS, _HARMONIC_ROWS, strict=True):
         # No harmonic counts for more than its fundamental, or half the rate would earn as well.
         score += weight * np.minimum(relative[:, shift : shift + _RATE_ROWS], fundamental)

@@ -95,7 +95,7 @@ def _kernels(stretch: int, size: int) -> FloatArray:
             kernels.append(np.convolve(band, (-1) ** cycles * wave))
     # The sine coefficients have a larger constant; this gives both ratios an equal say.
     sine_weight = np.tan(2 * np.pi / stretch)
-    return np.array(kernels) * np.array([1, sine_weight, 1, sine_weight])[:, None]
+    return np.asarray(np.array(kernels) * np.array([1, sine_weight, 1, sine_weight])[:, None])
 
 
 def _about_middle(size: int) -> FloatArray:
@@ -132,4 +132,5 @@ def _whole_cycle(folds: Folds, period_s: FloatArray) -> FloatArray:
     """The smallest multiple of each period that folds its window about as well as any."""
     multiples = np.arange(1.0, HIGHEST_HARMONIC + 1)
     explained = np.array([folds.explained_at(multiple * period_s) for multiple in multiples])
-    return multiples[np.argmax(explained >= ABOUT_AS_WELL * explained.max(axis=0), axis=0)]
+    good = explained >= ABOUT_AS_WELL * explained.max(axis=0)
+    return np.asarray(multiples[good.argmax(axis=0)])
