@@ -61,6 +61,11 @@ def test_a_clip_of_two_and_a_half_seconds_is_one_window(rate_bpm):
         assert_allclose(table[["time_s", "ratio"]], [[1.25, 0.6]], rtol=0.01)
 
 
+def test_a_shift_of_phase_between_the_lights_does_not_matter():
+    red, ir = light(WAVE, 0.6).values()
+    assert_allclose(pf.oximetry(red=red[21:], ir=ir[:-21], fs=100).ratio, 0.6, rtol=0.005)
+
+
 def test_a_shorter_clip_gives_an_empty_table():
     table = pf.oximetry(**light(WAVE[:100], 0.6), fs=100)
     assert table.empty

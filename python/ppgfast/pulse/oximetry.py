@@ -24,7 +24,7 @@ from ppgfast.pulse.windows import SHORTEST_WINDOW_S, Thinned, Windows
 LARGEST_VARIATION = 0.25
 # A sensor that slips loses its level too. A signal is refused if fewer windows than this keep it.
 LEAST_LIT_SHARE = 0.25
-# Both lights see the same pulse. Less correlation between them means that one does not.
+# Red shows the infrared's pulse if they correlate this well, or else if it repeats as that does.
 LEAST_AGREEMENT = 0.5
 # A window that does not repeat holds an irregular pulse if its beats earn this confidence.
 IRREGULAR_CONFIDENCE = 0.7
@@ -145,7 +145,10 @@ def oximetry_by_window(
         period_s = _periods(folds, interval_s[rows], vouched)
         lit[0, rows], red_pulse = _relative_pulse(red, red_frames, period_s)
         lit[1, rows], ir_pulse = _relative_pulse(ir, ir_frames, period_s)
-        found = (agreement >= LEAST_AGREEMENT) & (red_pulse[:, 0] != 0) & (ir_pulse[:, 0] != 0)
+        found = (red_pulse[:, 0] != 0) & (ir_pulse[:, 0] != 0)
+        unlike = found & (agreement < LEAST_AGREEMENT)
+        red_folds = fold(red_frames[unlike], red.fs)
+        found[unlike] = red_folds.confidence_at(period_s[unlike]) >= red_folds.chance
         ratio[rows] = np.abs(red_pulse[:, 0]) / np.where(found, np.abs(ir_pulse[:, 0]), np.nan)
         height = np.where(ir_pulse[:, 0] != 0, _height(ir_pulse), np.nan)
         uneven = np.isfinite(height) & (folds.explained_at(period_s) < EVEN_SHARE)

@@ -1,6 +1,7 @@
 """The Fourier spectrum of Morlet coefficients, as a surface and as its averaged curve."""
 
 from collections.abc import Callable
+from typing import Any
 
 from numpy.typing import ArrayLike
 
@@ -100,22 +101,23 @@ def spectrum_in_blocks(
     length: int,
     fs: float,
     *,
-    freqs: ArrayLike | None = None,
-    scales: ArrayLike | None = None,
+    progress: Callable[[float], None] | None = None,
     along: str = "time",
-    preset: str | None = None,
     segment_s: float | None = None,
     step_s: float | None = None,
-    progress: Callable[[float], None] | None = None,
+    **wavelet_options: Any,
 ) -> WaveletSpectrum:
-    """`wavelet_spectrum` of a signal that is read block by block."""
+    """`wavelet_spectrum` of a signal that is read block by block.
+
+    The `wavelet_options` are its `freqs`, `scales` and `preset`.
+    """
     rate = as_rate(fs)
     along = as_choice(along, "along", ("time", "scales"))
-    wavelets = choose_wavelets(rate, freqs, scales, preset)
+    wavelets = choose_wavelets(rate, **wavelet_options)
     step_s = None if step_s is None else as_positive(step_s, "step_s")
     if segment_s is None:
         segment_s = max(SEGMENT_S, SEGMENT_CYCLES / float(wavelets.freqs.min()))
     segments = Segments.checked(length, rate, segment_s)
-    if along == "scales" or preset is not None:
+    if along == "scales" or wavelet_options.get("preset"):
         return spectrum_across_scales(read, segments, wavelets, step_s, progress)
     return spectrum_along_time(read, segments, wavelets, step_s, progress)

@@ -110,7 +110,10 @@ Wavelets: TypeAlias = ExactMorlets | MatlabMorlets
 
 
 def choose_wavelets(
-    fs: float, freqs: ArrayLike | None, scales: ArrayLike | None, preset: str | None
+    fs: float,
+    freqs: ArrayLike | None = None,
+    scales: ArrayLike | None = None,
+    preset: str | None = None,
 ) -> Wavelets:
     """The wavelets that a caller's arguments name."""
     choices = {"freqs": freqs, "scales": scales, "preset": preset}
