@@ -1,4 +1,4 @@
-"""Beat detection beside NeuroKit2."""
+"""Beat detection beside NeuroKit2's `ppg_clean` and `ppg_findpeaks`, which grade nothing."""
 
 import time
 
@@ -21,20 +21,18 @@ def assert_same_peaks(x, fs):
     assert nearby.mean() > 0.97
 
 
-@pytest.mark.parametrize(("size", "target"), [(SHORT, None), (HOUR, None), (DAY, 5)])
+@pytest.mark.parametrize(("size", "target"), [(SHORT, 1), (HOUR, 1), (DAY, 5)])
 def test_find_beats(race, size, target):
     x = real_ppg(size)
     assert_same_peaks(x[:HOUR], FS)
-    peer = Peer(
-        "NeuroKit2 `ppg_clean` + `ppg_findpeaks`", [lambda: neurokit_peaks(x, FS)], target=target
-    )
+    peer = Peer("NeuroKit2", [lambda: neurokit_peaks(x, FS)], target=target)
     race("`find_beats`, with grading", size, lambda: pf.find_beats(x, FS), [peer], numba=True)
 
 
 def test_find_beats_at_1000_hz(race):
     x = np.interp(np.arange(8 * HOUR) / 8, np.arange(HOUR), real_ppg(HOUR))
     assert_same_peaks(x, 1000)
-    peer = Peer("NeuroKit2 `ppg_clean` + `ppg_findpeaks`", [lambda: neurokit_peaks(x, 1000)])
+    peer = Peer("NeuroKit2", [lambda: neurokit_peaks(x, 1000)])
     race("`find_beats`, 1,000 Hz", "hour", lambda: pf.find_beats(x, 1000), [peer], headline=False)
 
 

@@ -54,7 +54,9 @@ inline double first_crossing(Signal x, Index start, Index stop, double level) {
 inline Index local_maxima(Signal x, Index* out) {
   Index count = 0;
   for (Index i = 1; i + 1 < x.length; ++i) {
-    if (x.values[i - 1] < x.values[i] && x.values[i] >= x.values[i + 1]) out[count++] = i;
+    out[count] = i;  // kept only if it counts, which spares a branch that cannot be predicted
+    count += static_cast<Index>(x.values[i - 1] < x.values[i]) &
+             static_cast<Index>(x.values[i] >= x.values[i + 1]);
   }
   return count;
 }

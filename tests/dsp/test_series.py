@@ -97,3 +97,11 @@ def test_likeness_is_pearsons_r_with_the_other_rows(backend):
 def test_a_row_that_is_constant_or_alone_is_like_nothing(backend):
     rows = np.array([[1.0, 2, 4], [3, 3, 3], [1, 2, 3]])
     assert_array_equal(series.likeness(rows, [3, 3, 3], [0, 0, 2], [2, 3, 3]), [0, 0, 0])
+
+
+@pytest.mark.parametrize("shortest", [2, 3, 4, 7])
+def test_constant_runs_are_the_long_groups_of_equal_samples(shortest):
+    lengths = np.random.default_rng(0).integers(1, 10, 50)
+    lasts, long = lengths.cumsum() - 1, lengths >= shortest
+    found = series.constant_runs(np.repeat(NOISE[:50], lengths), shortest)
+    assert_array_equal(found, [(lasts - lengths + 1)[long], lasts[long]])

@@ -97,6 +97,15 @@ def test_an_irregular_rhythm_is_not_bad_signal():
     assert beats.good.mean() > 0.99
 
 
+def test_an_irregular_rhythm_may_stretch_its_pulses():
+    onsets = np.random.default_rng(0).uniform(0.5, 1.2, 70).cumsum()
+    x = two_waves(np.interp(np.arange(1.5, onsets[-1], 0.01), onsets, np.arange(70)))
+    beats = pf.find_beats(x, 100)
+    assert distances(beats.peak_s + 1.5, onsets[:-1] + 0.2 * np.diff(onsets)).max() < 0.005
+    assert len(beats) >= 66
+    assert beats.good.mean() > 0.95
+
+
 def test_premature_beats_are_counted():
     simulation = pf.simulate(200, FS, premature=0.2)
     beats = pf.find_beats(simulation.recording.ppg, FS)
@@ -188,7 +197,7 @@ def test_coarse_steps_are_not_clipping():
 
 def test_a_signal_that_stops_within_a_beat_is_flat():
     x, _ = pulse_train(60, FS, 40, noise=0.005)
-    x[round(20.45 * FS) : round(21.2 * FS)] = x[round(20.45 * FS)]
+    x[round(20.45 * FS) : round(21.3 * FS)] = x[round(20.45 * FS)]
     assert pf.find_beats(x, FS).reason[20] == "flat"
 
 

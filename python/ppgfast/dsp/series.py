@@ -108,6 +108,16 @@ def true_runs(mask: BoolArray) -> tuple[IndexArray, IndexArray]:
     return edges[::2], edges[1::2]
 
 
+def constant_runs(x: FloatArray, shortest: int) -> tuple[IndexArray, IndexArray]:
+    """The first and last index of each run of `shortest` or more equal samples, two at least."""
+    equal, covered = x[1:] == x[:-1], 2
+    while covered < shortest:  # doubling: coarse signals have far too many short runs to list
+        shift = min(covered - 1, shortest - covered)
+        equal, covered = equal[shift:] & equal[:-shift], covered + shift
+    starts, stops = true_runs(equal)
+    return starts, stops + covered - 2
+
+
 def _reals(values: ArrayLike) -> FloatArray:
     return np.ascontiguousarray(values, np.float64)
 

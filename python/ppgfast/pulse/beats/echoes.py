@@ -25,22 +25,19 @@ _DELAY_CHANGE = 0.12
 def possible_echoes(rises: Rises, rate: float) -> BoolArray:
     """Which rises closely follow a much stronger one."""
     sample, stops = rises.sample, np.arange(rises.sample.size) + 1
-    starts = ranks(np.maximum.accumulate(_last_echo(rises, rate)), sample)
+    starts = ranks(np.maximum.accumulate(last_echo(rises, rate)), sample)
     possible: BoolArray = (
         rises.strength < ECHO_SHARE * rises.strength[window_argmax(rises.strength, starts, stops)]
     )
     return possible
 
 
-def echo_of_each(rises: Rises, beats: IndexArray, rate: float) -> tuple[FloatArray, FloatArray]:
-    """The delay and relative strength of the echo of each of `beats`: NaN and 0 without one."""
-    sample, strength = rises.sample, rises.strength
-    stops = ranks(sample, _last_echo(rises, rate)[beats] + 1)
+def echo_shares(rises: Rises, beats: IndexArray, rate: float) -> FloatArray:
+    """The strength of the echo of each of `beats`, as a share of its own; 0 without one."""
+    stops = ranks(rises.sample, last_echo(rises, rate)[beats] + 1)
     stops[:-1] = np.minimum(stops[:-1], beats[1:])
-    echo = window_argmax(strength, beats + 1, stops)
-    found = echo >= 0
-    delay = np.where(found, sample[echo] - sample[beats], np.nan)
-    return delay, np.where(found, strength[echo] / strength[beats], 0.0)
+    echo = window_argmax(rises.strength, beats + 1, stops)
+    return np.where(echo >= 0, rises.strength[echo] / rises.strength[beats], 0.0)
 
 
 def alternating_echoes(rises: Rises, rate: float) -> BoolArray:
@@ -49,7 +46,7 @@ def alternating_echoes(rises: Rises, rate: float) -> BoolArray:
     following = np.append(delay[1:], np.inf)
     echo: BoolArray = delay < following
     echo[1:] &= rises.strength[1:] < rises.strength[:-1]
-    echo[1:] &= rises.sample[1:] <= _last_echo(rises, rate)[:-1]
+    echo[1:] &= rises.sample[1:] <= last_echo(rises, rate)[:-1]
     plain = echo & (delay < _SOONER * following)
     plain[2:] &= np.abs(delay[2:] - delay[:-2]) <= _DELAY_CHANGE * delay[2:]
 
@@ -60,7 +57,7 @@ def alternating_echoes(rises: Rises, rate: float) -> BoolArray:
     return echo
 
 
-def _last_echo(rises: Rises, rate: float) -> IndexArray:
+def last_echo(rises: Rises, rate: float) -> IndexArray:
     """The last working sample at which the echo of each rise may come."""
     delay = np.clip(_DELAY_WIDTHS * rises.width, _DELAY_S * rate, LATEST_DELAY_S * rate)
     return rises.sample + delay.astype(np.intp)

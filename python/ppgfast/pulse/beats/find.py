@@ -18,8 +18,8 @@ from ppgfast.pulse.beats.upstrokes import Upstrokes, find_upstrokes
 
 # No sample further than this from a beat bears on it: the reaches of all the steps, added up.
 MARGIN_S = 120.0
-# A block of this length keeps the margins cheap, and the working arrays in the cache.
-_BLOCK_S = 3600.0
+# A block of this length makes the margins cheap. The second bound keeps memory small at high rates.
+_BLOCK_S = 7200.0
 _LARGEST_BLOCK = 1 << 21
 # No pulse is whole in less time than this.
 _SHORTEST_SIGNAL_S = 0.25

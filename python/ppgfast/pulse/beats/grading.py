@@ -3,7 +3,7 @@
 import numpy as np
 
 from ppgfast._engine.arrays import BoolArray, FloatArray, IndexArray
-from ppgfast.dsp.series import ranks, true_runs, window_median
+from ppgfast.dsp.series import constant_runs, ranks, window_median
 from ppgfast.pulse.beats.outline import Outlines
 from ppgfast.pulse.beats.rises import within
 from ppgfast.pulse.beats.table import REASONS
@@ -95,9 +95,7 @@ def _touching(beats: Spans, faults: Spans) -> BoolArray:
 def _plateaus(trace: Trace, beats: Spans, height: FloatArray) -> tuple[BoolArray, BoolArray]:
     """Which beats are flat, and which are clipped."""
     raw, fs = trace.raw, trace.grid.fs
-    starts, stops = true_runs(raw[1:] == raw[:-1])
-    long = stops - starts >= max(_PLATEAU_S * fs, 2)
-    starts, lasts = starts[long], stops[long]
+    starts, lasts = constant_runs(raw, max(round(_PLATEAU_S * fs), 2) + 1)
     beat = np.minimum(ranks(beats.stops, starts + 1), height.size - 1)
 
     least = np.maximum(_FLAT_S * fs, _FLAT_SHARE * (beats.stops - beats.starts)[beat])

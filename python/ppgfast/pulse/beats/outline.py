@@ -73,7 +73,7 @@ def _onsets(trace: Trace, steepest: IndexArray, first: IndexArray) -> tuple[Floa
     footless = np.flatnonzero(~(onset > earliest))
     cut = np.zeros(onset.size, np.bool_)
     if footless.size:  # the baseline climbs, or the samples start within the rise
-        flattest = window_argmax(-slope, earliest[footless], steepest[footless] + 1)
+        flattest = _lowest(slope, earliest[footless], steepest[footless] + 1)
         at_start = flattest == first[footless]
         onset[footless] = flattest
         cut[footless] = at_start & (slope[flattest] > _STARTING_SLOPE * slope[steepest[footless]])
@@ -90,7 +90,7 @@ def _open_ends(
     latest = onset + np.where(known, _OPEN_END_RANGE[1] * period, LONGEST_BEAT_S * rate)
     starts = np.minimum(np.maximum(soonest, steepest + 2), last).astype(np.intp)
     stops = np.clip(latest, starts, last).astype(np.intp) + 1
-    lowest = window_argmax(-trace.level, starts, stops)
+    lowest = _lowest(trace.level, starts, stops)
     cut = (soonest > last) | (~known & (lowest == last))
     return lowest.astype(np.float64), cut
 
@@ -111,3 +111,12 @@ def _peaks(trace: Trace, steepest: IndexArray, end: FloatArray, base: FloatArray
     )
     crest[later] = first_crossing(slope, highest[later] - 1, highest[later], 0.0) + 0.5
     return crest
+
+
+def _lowest(x: FloatArray, starts: IndexArray, stops: IndexArray) -> IndexArray:
+    """The index of the minimum of each of a few short windows."""
+    places = np.minimum(
+        starts[:, None] + np.arange((stops - starts).max(initial=1)), stops[:, None] - 1
+    )
+    lowest: IndexArray = places[np.arange(starts.size), x[places].argmin(axis=1)]
+    return lowest

@@ -14,7 +14,7 @@ LONGEST_BEAT_S = 2.5
 _SIDE_S = 2.2
 # The strength of a rise, as a share of the beats on its sides, that makes it
 _CLEAR_SHARE = 0.4  # a beat, unless it could be an echo;
-_EARLY_SHARE = 0.25  # a beat, if it has some room and is not the usual echo;
+_EARLY_SHARE = 0.25  # a beat, if it has some room and does not pass for an echo;
 _NOTABLE_SHARE = 0.2  # a wave that counts when beats and echoes alternate;
 _FAINT_SHARE = 0.1  # a beat, if one is missing there.
 # The room of a rise is its distance from the nearer beat, in usual periods. It needs this much
@@ -25,8 +25,7 @@ _AMPLE_ROOM = 0.8  # if it passes for an echo.
 _LONG_INTERVAL = 1.3
 # What is usual is the median within this reach.
 _USUAL_REACH_S = 8.0
-# The usual echo comes this close to the usual delay, with at most this multiple of its strength.
-_ECHO_SPREAD_S = 0.07
+# A rise passes for an echo with up to this multiple of the usual echo's strength.
 _ECHO_MARGIN = 1.75
 # Each round adds at most one beat to an interval.
 _ROUNDS = 3
@@ -85,15 +84,17 @@ def _add_weak_beats(
     sample, strength = rises.sample[weak], rises.strength[weak]
     reach = int(_USUAL_REACH_S * rate)
     around = ranks(rises.sample[clear], sample - reach), ranks(rises.sample[clear], sample + reach)
-    measures = (intervals(rises.where(clear), rate), *echoes.echo_of_each(rises, clear, rate))
-    period, echo_delay, echo_share = (window_median(values, *around) for values in measures)
+    period = window_median(intervals(rises.where(clear), rate), *around)
+    echo_share = window_median(echoes.echo_shares(rises, clear, rate), *around)
+    last_echo = echoes.last_echo(rises, rate)
     for _ in range(_ROUNDS):
         beats = np.flatnonzero(chosen)
         slot = ranks(beats, weak)
         times = np.concatenate(([-np.inf], rises.sample[beats], [np.inf]))
         since, until = sample - times[slot], times[slot + 1] - sample
-        is_echo = np.abs(since - echo_delay) <= _ECHO_SPREAD_S * rate
-        is_echo &= strength < _ECHO_MARGIN * echo_share * rises.strength[beats[slot - 1]]
+        leader = beats[slot - 1]
+        is_echo = (slot > 0) & (sample <= last_echo[leader])
+        is_echo &= strength < _ECHO_MARGIN * echo_share * rises.strength[leader]
         early = share >= _EARLY_SHARE
         missing = (since + until > _LONG_INTERVAL * period) & (since + until < reach)
         room = np.where(is_echo | orphan, _AMPLE_ROOM, np.where(early, _EARLY_ROOM, _FAINT_ROOM))

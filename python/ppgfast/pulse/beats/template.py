@@ -3,7 +3,7 @@
 Shapes are taken from the slope, on which a wandering baseline is all but a constant.
 """
 
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -36,68 +36,97 @@ _ALIKE = 0.96
 # they fall, so that the skewness of the slope has this median;
 _ALIKE_IF_SKEWED, _SKEWED = 0.88, 0.5
 # or enough of them keep time, the median interval being within this share of the next.
-_ALIKE_IF_STEADY, _STEADY, _FEWEST_STEADY = 0.8, 0.1, 10
+_ALIKE_IF_STEADY, _STEADY, _ENOUGH = 0.8, 0.1, 10
 # Where shapes alternate, or motion nearby spoils the template, clean pulses still repeat: each
 # has a twin among the two beats on either side. The median correlation with it, over so many
 # beats on each side, is then this high.
 _TWIN_BEATS, _TWIN_R = 4, 0.992
+# An irregular rhythm may also stretch each pulse as a whole. So beats that are not alike are
+# compared once more, by their level over these shares of their own interval. They are pulses if
+# there are enough of them, and their median correlation is then this high.
+_OWN_PHASES = (-0.15, 0.8)
+_ALIKE_IF_STRETCHED = 0.95
+
+Windows: TypeAlias = tuple[IndexArray, IndexArray]
 
 
 class Comparison(NamedTuple):
-    """One entry per beat."""
+    """How each beat compares with those around it."""
 
-    around: tuple[IndexArray, IndexArray]  # the range of the beats that its template is made of
     period: FloatArray  # their median interval in working samples; NaN if they have none
-    r: FloatArray  # its correlation with the template
+    r: FloatArray  # its correlation with their template
     usual_r: FloatArray  # the median of theirs
     pulsatile: BoolArray  # whether they are pulses at all
 
+    def where(self, keep: BoolArray | IndexArray) -> "Comparison":
+        """The entries that `keep` marks or lists."""
+        return Comparison._make(column[keep] for column in self)
 
-def compare_beats(trace: Trace, beats: Rises) -> Comparison:
-    """How each of `beats` compares with those around it."""
-    around = template_windows(trace, beats.sample)
+
+def compare_beats(trace: Trace, beats: Rises, around: Windows) -> Comparison:
+    """Compare each of `beats` with the others in its window of `around`."""
     lengths = intervals(beats, trace.grid.rate)
     period = window_median(lengths, *around)
-    span = np.where(np.isnan(period), trace.grid.rate, period)
-
-    centre = beats.position - 0.5
-    starts, stops = centre + _PHASES[0] * span, centre + _PHASES[-1] * span
-    shapes = resample_segments(trace.steepness, starts, stops, _PHASES.size)
-    last_phase = np.fmin(lengths - _NEXT_RISE * span, trace.runs.stops[beats.run] - centre) / span
-    places = (last_phase - _PHASES[0]) / (_PHASES[1] - _PHASES[0]) + 1
-    r = likeness(shapes, np.maximum(places, _FEWEST_PLACES), *around)
-    company = around[1] - around[0]
-    if (alone := company == 1).any():
-        norms = _PLAIN_PULSES.std(axis=1) * _PHASES.size**0.5
-        r[alone] = (shapes[alone] @ _PLAIN_PULSES.T / norms).max(axis=1)
-
+    shapes, r = _correlate(trace, beats, lengths, period, around)
     usual_r = window_median(r, *around)
     pulsatile = usual_r >= _ALIKE
-    unsure = np.flatnonzero(~pulsatile & (usual_r >= _ALIKE_IF_STEADY))
-    if unsure.size:
-        near = around[0][unsure], around[1][unsure]
-        skewness = np.einsum("ij,ij,ij->i", shapes, shapes, shapes) * _PHASES.size**0.5
-        skewed = window_median(skewness, *near) >= _SKEWED
-        changes = np.abs(np.diff(lengths, append=np.nan))
-        steady = window_median(changes, *near) <= _STEADY * period[unsure]
-        steady &= company[unsure] >= _FEWEST_STEADY
-        skewed &= usual_r[unsure] >= _ALIKE_IF_SKEWED
-        pulsatile[unsure] = steady | skewed | alone[unsure]
-    if not pulsatile.all():
-        pulsatile[~pulsatile] = _repeating(shapes, around, np.flatnonzero(~pulsatile))
-    return Comparison(around, period, r, usual_r, pulsatile)
+    unsure = np.flatnonzero(~pulsatile)
+    if not unsure.size:
+        return Comparison(period, r, usual_r, pulsatile)
+
+    near = around[0][unsure], around[1][unsure]
+    company = near[1] - near[0]
+    skewness = np.einsum("ij,ij,ij->i", shapes, shapes, shapes) * _PHASES.size**0.5
+    skewed = window_median(skewness, *near) >= _SKEWED
+    changes = np.abs(np.diff(lengths, append=np.nan))
+    steady = (window_median(changes, *near) <= _STEADY * period[unsure]) & (company >= _ENOUGH)
+    needed = np.select([steady | (company == 1), skewed], [_ALIKE_IF_STEADY, _ALIKE_IF_SKEWED], 1)
+    pulsatile[unsure] = (usual_r[unsure] >= needed) | _repeating(shapes, around, unsure)
+
+    own_lengths = np.where(np.isnan(lengths), period, lengths)[unsure]
+    stretched_r, usual_stretched_r = _correlate_stretched(trace, beats.where(unsure), own_lengths)
+    better = usual_stretched_r >= _ALIKE_IF_STRETCHED
+    r[unsure[better]], usual_r[unsure[better]] = stretched_r[better], usual_stretched_r[better]
+    pulsatile[unsure[better]] = True
+    return Comparison(period, r, usual_r, pulsatile)
 
 
-def template_windows(trace: Trace, sample: IndexArray) -> tuple[IndexArray, IndexArray]:
+def template_windows(trace: Trace, sample: IndexArray) -> Windows:
     """The range of the beats that each one is judged among. It keeps its length at the ends."""
     reach = int(_TEMPLATE_REACH_S * trace.grid.rate)
     first = np.maximum(np.minimum(sample + reach, trace.level.size) - 2 * reach, 0)
     return ranks(sample, first), ranks(sample, first + 2 * reach + 1)
 
 
-def _repeating(
-    shapes: FloatArray, around: tuple[IndexArray, IndexArray], asked: IndexArray
-) -> BoolArray:
+def _correlate(
+    trace: Trace, beats: Rises, lengths: FloatArray, period: FloatArray, around: Windows
+) -> tuple[FloatArray, FloatArray]:
+    """The shapes of `beats`, centred and of unit length, and their r with their templates."""
+    span = np.where(np.isnan(period), trace.grid.rate, period)
+    centre = beats.position - 0.5
+    starts, stops = centre + _PHASES[0] * span, centre + _PHASES[-1] * span
+    shapes = resample_segments(trace.steepness, starts, stops, _PHASES.size)
+    last_phase = np.fmin(lengths - _NEXT_RISE * span, trace.runs.stops[beats.run] - centre) / span
+    places = (last_phase - _PHASES[0]) / (_PHASES[1] - _PHASES[0]) + 1
+    r = likeness(shapes, np.maximum(places, _FEWEST_PLACES), *around)
+    if (alone := around[1] - around[0] == 1).any():
+        norms = _PLAIN_PULSES.std(axis=1) * _PHASES.size**0.5
+        r[alone] = (shapes[alone] @ _PLAIN_PULSES.T / norms).max(axis=1)
+    return shapes, r
+
+
+def _correlate_stretched(
+    trace: Trace, beats: Rises, lengths: FloatArray
+) -> tuple[FloatArray, FloatArray]:
+    """The r of `beats` at a common length, and its median around each: 0 if they are too few."""
+    starts, stops = (beats.position + phase * lengths for phase in _OWN_PHASES)
+    shapes = resample_segments(trace.level, starts, stops, _PHASES.size)
+    around = template_windows(trace, beats.sample)
+    r = likeness(shapes, np.full(lengths.size, _PHASES.size), *around)
+    return r, window_median(r, *around) * (around[1] - around[0] >= _ENOUGH)
+
+
+def _repeating(shapes: FloatArray, around: Windows, asked: IndexArray) -> BoolArray:
     """Whether the beats near each of `asked` have twins. `shapes` are centred, of unit length."""
     twin_r = np.zeros(len(shapes))
     for lag in (1, 2):
