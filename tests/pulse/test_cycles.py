@@ -94,7 +94,10 @@ def test_beats_are_found_if_not_given(pulse):
     result = pf.cycle_statistics(pulse, 125)
     assert result.cycle_count > 30
     assert result.period_s == pytest.approx(1 / 1.2, rel=0.01)
-    assert result.mean.max() == pytest.approx(1, abs=0.05)
+    good = pf.find_beats(pulse, 125).query("good")
+    time_s = np.linspace(good.onset_s, good.end_s, 64, endpoint=False)
+    stacked = np.interp(time_s, np.arange(pulse.size) / 125, pulse)
+    assert_allclose(result.mean, stacked.mean(axis=1), atol=0.005)
 
 
 def test_too_few_cycles_leave_nan():
