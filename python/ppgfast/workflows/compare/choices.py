@@ -74,7 +74,7 @@ def wavelet_choices(
     stationary: bool | Iterable[bool],
     paper: bool,
 ) -> list[Choice]:
-    """Every combination, for signals of at least `length` samples."""
+    """Every combination for signals of at least `length` samples, with the level changing fastest."""
     if paper:
         wavelets = _PAPER_WAVELETS if wavelets is None else wavelets
         levels = _PAPER_LEVEL if levels is None else levels
@@ -93,7 +93,7 @@ def wavelet_choices(
             )
         choices += [
             Choice(name, level, *method, kind)
-            for kind, level, method in product(kinds, asked or _levels(fs, deepest), methods)
+            for kind, method, level in product(kinds, methods, asked or _levels(fs, deepest))
         ]
     return choices
 
