@@ -213,6 +213,7 @@ def test_a_long_signal_is_never_held_whole():
         ({"fs": None}, "fs is missing"),
         ({"fs": 1}, "heart-rate series"),
         ({"wavelet": "db0"}, "wavelet"),
+        ({"level": 999}, "level=999 is too high"),
         ({"rule": "best"}, "rule"),
         ({"polarity": "left"}, "polarity"),
         ({"block_s": 0}, "block_s"),

@@ -23,7 +23,7 @@ from ppgfast.pulse.windows import SHORTEST_WINDOW_S, Windows
 from ppgfast.workflows.analysis import Analysis
 from ppgfast.workflows.beat_measures import BeatMeasures
 from ppgfast.workflows.companions import oximetry_columns, transit_columns
-from ppgfast.workflows.denoised import NOISE_WINDOW_S, Denoised
+from ppgfast.workflows.denoised import Denoised
 from ppgfast.workflows.morlet_levels import MorletLevels
 from ppgfast.workflows.overview import MeanPulse, excerpts
 from ppgfast.workflows.summary import summarize
@@ -149,7 +149,7 @@ def analyze(
         "wavelet": wavelet,
         "level": level,
         "rule": rule,
-        "noise_window_s": NOISE_WINDOW_S,
+        "noise_window_s": signal.noise_window_s,
         "templates": bank.labels if bank is not None else None,
         "age_years": age_years,
         "height_m": height_m,

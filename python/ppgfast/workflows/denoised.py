@@ -5,11 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from ppgfast._engine.arrays import FloatArray
+from ppgfast.dsp.arguments import as_count
 from ppgfast.dsp.denoise import block_layout, denoise
+from ppgfast.errors import ArgumentError
 from ppgfast.io.recording import Recording
 
 # Thresholds follow the noise in windows of this length: several beats, yet short beside a walk.
-NOISE_WINDOW_S = 10.0
+_NOISE_WINDOW_S = 10.0
+# With many levels the window grows, so as to hold this many of the coarsest details.
+_COARSE_DETAILS = 32
 
 
 @dataclass(frozen=True)
@@ -36,8 +40,14 @@ class Denoised:
     def __init__(self, recording: Recording, wavelet: str, level: int | None, rule: str) -> None:
         self.recording = recording
         self._wavelet, self._level, self._rule = wavelet, level, rule
+        depth = 0 if level is None else as_count(level, "level", least=0)
+        if depth > recording.length.bit_length():
+            raise ArgumentError(
+                f"level={depth} is too high for {recording.length:,} samples. Pass a lower one."
+            )
+        self.noise_window_s = max(_NOISE_WINDOW_S, _COARSE_DETAILS * 2.0**depth / recording.fs)
         self._grid, self._margin = block_layout(
-            wavelet, level=level, fs=recording.fs, noise_window=NOISE_WINDOW_S, stationary=False
+            wavelet, level=level, fs=recording.fs, noise_window=self.noise_window_s
         )
 
     def read(self, start: int, stop: int) -> FloatArray:
@@ -50,7 +60,7 @@ class Denoised:
             level=self._level,
             fs=self.recording.fs,
             rule=self._rule,
-            noise_window=NOISE_WINDOW_S,
+            noise_window=self.noise_window_s,
         )
         return smooth[start - first : stop - first]
 
