@@ -88,6 +88,13 @@ STAMPED = {
     "full-width digits": CLEAN.translate({48 + digit: 0xFF10 + digit for digit in range(10)}),
     "line break in a cell": "ppg,fs,note\n" + rows("{x},50,ok").replace("ok", '"a\nb"', 1),
     "first stamp missing": CLEAN.replace("0.0,", "#REF!,", 1),
+    "JSON lines": rows('{{"t": {t}, "ppg": {x}}}'),
+    "durations": "time,ppg\n" + rows("0 days 00:00:{t:09.6f},{x}"),
+    "names in one word": "timeSec,IRValue,RedValue\n" + rows("{t},{x},{n}"),
+    "Shimmer": "S_Timestamp\tS_GSR\tS_PPG_A13\ns\tkOhms\tmV\n" + rows("{t}\t{n}\t{x}"),
+    "sample numbers": "'sample #','PLETH'\n'0.02 sec','NU'\n" + rows("{n},{x}"),
+    "Biopac": "a.acq\n20 msec/sample\n2 channels\nECG\nmV\nPPG\nV\nsec\tCH1\tCH2\n\t200\t200\n"
+    + rows("{t}\t{n}\t{x}"),
     "rate column": "ppg,fs\n" + rows("{x},50"),
     "rate in a comment": "# Sampling Rate (Hz):= 50.00\n# Labels:= PPG\n" + COLUMN,
     "rate in a cell": "Sample rate;50,0\nPPG\n" + COLUMN,
@@ -193,6 +200,12 @@ def test_our_own_tables_read_back_exactly(read, pulse, gap, names):
         assert_array_equal(recording.samples(channel=name), table[name])
 
 
+@pytest.mark.parametrize(("line", "count"), [(",", 50), ("nan,nan", 200_000)])
+def test_a_gap_at_the_start_keeps_its_place(read, line, count):
+    recording = read("ppg,ecg\n" + f"{line}\n" * count + rows("{x},{n}"), fs=50)
+    assert_array_equal(recording.ppg, np.r_[np.full(count, np.nan), VALUES])
+
+
 def test_a_damaged_line_is_a_reported_gap(read):
     recording = read(with_line(COLUMN, 100, "ERR 0x1f"), fs=50)
     assert_array_equal(recording.ppg, np.insert(VALUES, 100, np.nan))
@@ -225,6 +238,7 @@ def test_much_text_is_refused_only_in_the_channel_that_is_used(read):
         (b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1", "Excel"),
         ("<html><body>404</body></html>", "HTML"),
         ("timer,hr\n" + rows("{n}000,71"), "every 1 s. That is a heart-rate series"),
+        ("time,ppg\n" + rows("noon,{x}"), "column 'time', but no times"),
         ("time\n" + rows("{t}"), "only times"),
         ("time,ppg\n" + rows("{t:.2f};{x:.2f}").translate({46: 44, 59: 44}), "names 2 columns"),
         ("# fs = 125\ntime_s,ppg\n" + rows("{t},{x}"), "gives 50 Hz.*states 125 Hz.*--fs"),

@@ -46,7 +46,11 @@ _PPG = re.compile(r"(raw|f|r)?ppg|(photo)?pleth|bvp$|plth$|pulsewave")
 
 def words(name: str) -> list[str]:
     """The words of a name in lower case: `rawPPG_1 [mV]` has raw, ppg and mv."""
-    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", unicodedata.normalize("NFKC", name))
+    spaced = re.sub(
+        r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z])",
+        " ",
+        unicodedata.normalize("NFKC", name),
+    )
     return re.findall(r"[^\W\d_]+", spaced.casefold())
 
 

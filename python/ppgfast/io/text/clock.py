@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from ppgfast.io.text.dates import CLOCK, DATE, readings
+from ppgfast.io.text.dates import CLOCK, DATE, ELAPSED, readings
 from ppgfast.io.timing.stamps import Seconds
 
 _DAY_S = 86_400
@@ -27,7 +27,7 @@ class Clock:
     def origin(self) -> datetime | None:
         """The moment at which the column reads 0, if its dates tell."""
         days = set(self._first.values())
-        if len(days) != 1:
+        if len(days) != 1 or ELAPSED in self._first:
             return None
         return datetime.combine(days.pop(), time(), UTC if self._zoned else None)
 

@@ -4,8 +4,14 @@ import re
 from contextlib import suppress
 from datetime import date
 
+ELAPSED = "elapsed"
+"""Stands for the order of the fields where a count of days takes the place of a date."""
+
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
-_DATE = r"(?:\d{1,4}[-/. ](?:\d{1,2}|[A-Za-z]{3,9})[-/. ]\d{1,4}|[A-Za-z]{3,9}\.? \d{1,2},? \d{4})"
+_DATE = (
+    r"(?:\d{1,4}[-/. ](?:\d{1,2}|[A-Za-z]{3,9})[-/. ]\d{1,4}|[A-Za-z]{3,9}\.? \d{1,2},? \d{4}|"
+    r"\d{1,5} days?)"
+)
 # Python's engine and Arrow's read this pattern alike.
 _CLOCK = (
     rf"^[\s'\[]*(?:[A-Za-z]{{3,9}},? )??(?:(?P<before>{_DATE}|\d{{8}}),?[ T_-]+)?"
@@ -31,6 +37,8 @@ def is_date(cell: str) -> bool:
 def readings(text: str) -> dict[str, date]:
     """Each day that a date can mean, by the order of its fields."""
     fields = re.findall(r"\d+|[a-z]+", text.lower())
+    if fields[-1].startswith("day"):  # a duration, as pandas writes it
+        return {ELAPSED: date.fromordinal(1 + int(fields[0]))}
     if len(fields) == 1:
         fields = [text[:4], text[4:6], text[6:]]
     if len(fields[0]) == 4 and fields[0].isdecimal():

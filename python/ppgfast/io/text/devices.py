@@ -29,7 +29,19 @@ def recognise(header: Header, lines: Sequence[str], layout: Layout, source: str)
         # Polar Sensor Logger: three photodiodes of one sensor, then the ambient light.
         lit = [at for at, name in enumerate(header.names) if re.fullmatch(r"(?i)channel \d+", name)]
         header.roles, header.one_sensor = dict.fromkeys(lit, "ppg"), True
+    _name_biopac_channels(header, lines, layout)
     return _empatica(lines, layout, source) or header
+
+
+def _name_biopac_channels(header: Header, lines: Sequence[str], layout: Layout) -> None:
+    """AcqKnowledge lists a name and a unit for each channel, and may count their samples."""
+    above = [line.strip() for line in lines[: layout.first_line]]
+    stated = re.fullmatch(r"(\d{1,3}) channels?", above[2]) if len(above) > 2 else None
+    if stated and above[1].endswith("/sample"):
+        numbered = [at for at, name in enumerate(header.names) if re.fullmatch(r"CH\d+", name)]
+        for at, name in zip(numbered, above[3 : 3 + 2 * int(stated[1]) : 2], strict=False):
+            header.names[at] = name or header.names[at]
+        header.rows = int("".join(lines[layout.first_line :][:1]).startswith(layout.delimiter))
 
 
 def _opensignals(devices: dict[str, Any]) -> Header:

@@ -15,7 +15,7 @@ from ppgfast.io.text.layout import Kind, Layout, kind_of
 _UNIT = re.compile(
     r"[\[(].*[\])]|[mµμunk]?[svag]|sec(ond)?s?|msec|min|a\.? ?u\.?|n\.?u\.?|adu|adc|lsb|raw|"
     r"counts?|volts?|mmhg|bpm|pm|%|-*|°c|hz|ohms?|arb\.?( units?)?|units?|no_units|"
-    r"[hms:.]{5,}( .*)?|(milli|micro|nano)(seconds?|volts?)|none|n/a",
+    r"[hms:.]{5,}( .*)?|(milli|micro|nano)(seconds?|volts?)|none|n/a|[\d.]+ sec",
     re.I,
 )
 _NUMBER = r"(\d{1,9}(?:[.,]\d{1,17})?(?:e[+-]?\d{1,2})?)"
@@ -32,6 +32,7 @@ _INTERVAL = re.compile(
     re.I,
 )
 _PER_SAMPLE = re.compile(rf"(){_NUMBER} ?([mµu]?s)(?:ec)?/sample", re.I)
+_PHYSIONET_INTERVAL = re.compile(rf"^'(){_NUMBER} (s)ec',")  # the unit of its sample numbers
 _IN_HERTZ = re.compile(rf"()(?<![\d.,]){_NUMBER} ?(?:(khz)|hz|sps|samples/s(?:ec)?)\b", re.I)
 _OTHER_FREQUENCY = re.compile(r"filter|pass|notch|cut|mains|line|band|hpf|lpf|clock|led|pwm", re.I)
 _START = re.compile(
@@ -71,6 +72,9 @@ def read_header(above: Sequence[str], layout: Layout, source: str) -> Header:
         if row[:1] == found[:1]
     )
     header.spare = max([0, *(len(row) - layout.width for row in named if any(row))])
+    for name, kind in zip(found, layout.kinds, strict=True):
+        if kind in (Kind.TEXT, Kind.DATE) and names.is_time(name):
+            header.rate_fault = f"has a column {name!r}, but no times in it that can be read"
     state_facts(header, above)
     return header
 
@@ -100,7 +104,8 @@ def state_facts(header: Header, above: Sequence[str]) -> None:
 
 def _rates(line: str) -> list[float]:
     rates = [_hertz(match) for match in _RATE.finditer(line)]
-    for match in filter(None, (_INTERVAL.search(line), _PER_SAMPLE.search(line))):
+    intervals = (pattern.search(line) for pattern in (_INTERVAL, _PER_SAMPLE, _PHYSIONET_INTERVAL))
+    for match in filter(None, intervals):
         unit = names.time_unit(match[3] or match[1] or "")
         if unit and (interval := float(match[2].replace(",", "."))):
             rates.append(round(1 / names.SECONDS_PER_UNIT[unit]) / interval)
@@ -116,7 +121,7 @@ def _hertz(match: re.Match[str]) -> float:
 def _column_names(above: Sequence[str], layout: Layout, source: str) -> list[str]:
     rows = [(line, row) for line in above[-200:] if (row := _as_names(line, layout))]
     units = [""] * layout.width
-    if len(rows) > 1 and all(_UNIT.fullmatch(cell) for cell in rows[-1][1]):
+    if len(rows) > 1 and _are_units(rows[-1][1]):
         units = rows.pop()[1]
     known = [row for _, row in rows if any(names.role(n) or names.is_time(n) for n in row)]
     if layout.width == 1:  # any title has one cell, so only the nearest line can be the name
@@ -131,12 +136,17 @@ def _column_names(above: Sequence[str], layout: Layout, source: str) -> list[str
     ]
 
 
+def _are_units(row: list[str]) -> bool:
+    units = sum(bool(_UNIT.fullmatch(cell)) for cell in row)
+    return 2 * units > len(row) and not any(names.role(cell) in ("ppg", "ir") for cell in row)
+
+
 def _as_names(line: str, layout: Layout) -> list[str] | None:
     """The line as a name for each column, if it can be that."""
     text = line.lstrip("#%/ ") if cells.is_comment(line) else line
     if label := re.match(r"(?:labels?|columns?|channel ?titles?|channels?) ?[:=]+\s*", text, re.I):
         text = text[label.end() :]
-    elif re.match(r"[^,;\t]*(?:=|:(?!\w\w))", text) or _RATE.search(text[:_LONGEST_LINE]):
+    elif re.match(r"[^,;\t]+(?:=|:(?!\w\w))", text) or _RATE.search(text[:_LONGEST_LINE]):
         return None  # a setting
     if not text.strip(" \t-=" + layout.delimiter):
         return None

@@ -1,6 +1,7 @@
 """Labels and units that are repeated on every line, which are stripped to leave a plain table.
 
-Serial monitors write `red=512, ir=730`, and MATLAB's timetables write `0.008 sec`.
+Serial monitors write `red=512, ir=730`, `R[512] IR[730]` or flat JSON,
+and MATLAB's timetables write `0.008 sec`.
 """
 
 import re
@@ -10,7 +11,7 @@ from dataclasses import dataclass
 
 from ppgfast.io.text import cells
 
-_LABEL = re.compile(r"(?<![\w.:])([A-Za-z_][A-Za-z0-9_]{0,30}) ?[:=] ?(?=[-+.]?\d)", re.A)
+_LABEL = re.compile(r"(?<![\w.:])([A-Za-z_][A-Za-z0-9_]{0,30})\"? ?[:=\[] ?(?=[-+.]?\d)", re.A)
 _UNIT = re.compile(r"(?<=\d) ?(sec|[mun]?s|[mu]?V|[nu]A|a\.u\.|%)(?![\w.])", re.A)
 _JUDGED_LINES, _FEWEST_LINES, _LONGEST_LINE = 200, 8, 500
 _COMMON_SHARE = 0.8
@@ -63,9 +64,9 @@ def find_stripper(lines: Sequence[str]) -> Stripper | None:
 
 def _for_labels(labels: tuple[str, ...], example: str) -> Stripper:
     """A line with all the labels becomes its values, parted by tabs, after any time of arrival."""
-    values = [rf"{label} ?[:=] ?([^\s,;|]*+)[ \t,;|]*+" for label in labels]
+    values = [rf'"?{label}"? ?[:=\[] ?([^\s,;|\]}}]*+)[ \t,;|\]}}]*+' for label in labels]
     stamped = example.lstrip()[:1].isdecimal()
     arrival = r"(\d[\d:.T/-]*+(?: \d[\d:.]*+)?)[ \t,;>-]*+" if stamped else ""
-    pattern = re.compile(rf"(?m)^ *+{arrival}{''.join(values)}$".encode())
+    pattern = re.compile(rf"(?m)^[ {{]*+{arrival}{''.join(values)}$".encode())
     groups = (rf"\g<{number + 1}>" for number in range(pattern.groups))
     return Stripper(pattern, "\t".join(groups).encode(), example, labels)

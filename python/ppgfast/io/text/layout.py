@@ -98,7 +98,9 @@ def _sample(lines: Sequence[str]) -> list[str]:
     """Lines with digits, in short stretches, which show neighbours and do not beat with a cycle."""
     filled = [line for line in lines[:_SEARCHED_LINES] if line]
     spread = _stretches(filled, 1000)
-    body = [line for line in spread if re.search(r"\d", line) and not cells.is_comment(line)]
+    body = [
+        line for line in spread if re.search(r"(?i)\d|^nan", line) and not cells.is_comment(line)
+    ]
     typical = len(body[len(body) // 2]) if body else 1
     return _stretches(body, max(8, min(300, 8 * _SAMPLE_CELLS // typical)))
 
@@ -202,6 +204,9 @@ def _first_row(lines: Sequence[str], delimiter: str, kinds: list[Kind]) -> int:
 
 def _with_damaged_rows(lines: Sequence[str], first: int, delimiter: str, kinds: list[Kind]) -> int:
     """Move up from the first sound row to the header, so that no row is lost without a word."""
+    sound = first
+    while first and not lines[first - 1].strip(f" \t{delimiter}"):
+        first -= 1
     start = first
     for number in reversed(range(max(0, first - _DAMAGED_ROWS), first)):
         row = cells.split(lines[number], delimiter)
@@ -213,7 +218,7 @@ def _with_damaged_rows(lines: Sequence[str], first: int, delimiter: str, kinds: 
             start = number
         elif any(names.role(cell) or names.is_time(cell) for cell in row):
             return start
-    return first
+    return sound
 
 
 def _is_numbered_header(lines: Sequence[str], run: list[int], delimiter: str) -> bool:
