@@ -239,6 +239,7 @@ def test_much_text_is_refused_only_in_the_channel_that_is_used(read):
         ("<html><body>404</body></html>", "HTML"),
         ("timer,hr\n" + rows("{n}000,71"), "every 1 s. That is a heart-rate series"),
         ("time,ppg\n" + rows("noon,{x}"), "column 'time', but no times"),
+        ("1,a,b\nc,2,d\ne,f,3\n", "no rows of numbers"),
         ("time\n" + rows("{t}"), "only times"),
         ("time,ppg\n" + rows("{t:.2f};{x:.2f}").translate({46: 44, 59: 44}), "names 2 columns"),
         ("# fs = 125\ntime_s,ppg\n" + rows("{t},{x}"), "gives 50 Hz.*states 125 Hz.*--fs"),

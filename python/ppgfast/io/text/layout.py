@@ -70,7 +70,11 @@ def find_layout(lines: Sequence[str], source: str) -> Layout:
     rows = [cells.split(line, delimiter) for line in sample]
     limits.check_columns(max(map(len, rows), default=0), source)
     rows = _data_rows(rows)
-    if not rows:
+    widths = Counter(map(len, rows))
+    width = max(widths, key=lambda size: (widths[size], size), default=0)
+    columns = [[row[index] for row in rows if index < len(row)] for index in range(width)]
+    kinds = [_column_kind(column) for column in columns]
+    if Kind.NUMBER not in kinds:
         shown = next((line.strip()[:60] for line in lines if line.strip()), None)
         raise FormatError(
             f"{source} holds no rows of numbers; it begins with {shown!r}. "
@@ -78,10 +82,6 @@ def find_layout(lines: Sequence[str], source: str) -> Layout:
             if shown
             else f"{source} is empty."
         )
-    widths = Counter(map(len, rows))
-    width = max(widths, key=lambda size: (widths[size], size))
-    columns = [[row[index] for row in rows if index < len(row)] for index in range(width)]
-    kinds = [_column_kind(column) for column in columns]
     styled = [cells.number_style(column, delimiter) for column in columns]
     return Layout(
         delimiter,
