@@ -80,4 +80,4 @@ def _from_line(number: int, head: bytes, rest: Iterator[bytes]) -> Iterator[byte
 
 def _is_cut_short(last_line: bytes, layout: Layout) -> bool:
     row = cells.split(last_line.decode(errors="replace"), layout.delimiter)
-    return len(row) < layout.width - layout.blank_last and row[0][:1].isdigit()
+    return len(row) < layout.width - layout.blank_last and last_line.lstrip()[:1].isdigit()
