@@ -51,7 +51,7 @@ def _heat_map(gains: pd.DataFrame, top: float, pixels: int) -> go.Heatmap:
     best, worst = gains.max().max(), gains.min().min()
     return go.Heatmap(
         z=gains.to_numpy(float, na_value=math.nan),
-        x=[list(gains.columns.get_level_values(0)), [str(level) for _, level in gains.columns]],
+        x=[list(map(str, gains.columns.get_level_values(part))) for part in ("name", "level")],
         y=[plain(name) for name in gains.index],
         zmin=max(worst, best - _COLOUR_RANGE_DB),
         zmax=best,

@@ -72,7 +72,7 @@ def write_signal(
     overwrite: bool = False,
     progress: Callable[[float], None] | None = None,
 ) -> None:
-    """Write `blocks`, made from `source`, as the columns `time_s` and `ppg`; whole or not at all."""
+    """Write `blocks`, made from `source`, as the columns `time_s` and `ppg`, atomically."""
     with atomic_file(as_signal_path(path), inputs=source.files, overwrite=overwrite) as draft:
         tables = _tables(blocks, source, progress)
         first = next(tables)

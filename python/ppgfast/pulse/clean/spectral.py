@@ -81,7 +81,8 @@ def _typical_power(band: FloatArray) -> FloatArray:
     # The median of a chi-squared mean, by Wilson and Hilferty. The taper ties each bin to its
     # neighbours, which leaves about one degree of freedom to each, and one more.
     median_share = (1 - 2 / (9 * (band.shape[1] + 1))) ** 3
-    return _running_median(band.mean(axis=1), _NOISE_FRAMES) / median_share
+    power: FloatArray = _running_median(band.mean(axis=1), _NOISE_FRAMES) / median_share
+    return power
 
 
 def _running_median(values: FloatArray, size: int) -> FloatArray:

@@ -115,7 +115,7 @@ def compare_wavelets(
     runs = math.prod(shape)
     require_memory(runs * _BYTES_PER_RUN, f"A sweep of {runs:,} runs", "Pass fewer repeats.")
     power = np.array([np.nanvar(reference) for reference in references])
-    peak = np.array([np.nanmax(reference) - np.nanmin(reference) for reference in references])
+    peak = np.array([float(np.nanmax(signal) - np.nanmin(signal)) for signal in references])
     noise_power = np.outer([10 ** (-snr / 10) for _, snr in conditions], power)
     results: list[tuple[float, float]] = []
     for condition, signal, repeat in np.ndindex(trials):
@@ -129,7 +129,8 @@ def compare_wavelets(
             if progress:
                 progress(len(results) / runs)
     mse, seconds = np.array(results).T.reshape(2, *shape)
-    metrics = metrics_from_powers(mse, *(v[..., None, None] for v in (power, peak, noise_power)))
+    each = np.s_[..., None, None]  # the same for each repeat and candidate
+    metrics = metrics_from_powers(mse, power[each], peak[each], noise_power[each])
     return ranked_table(choices, others, conditions, metrics, seconds)
 
 
@@ -142,7 +143,7 @@ def _references(x: ArrayLike | Sequence[ArrayLike], most_samples: int | None) ->
         signals = list(
             array.reshape(-1, array.size if array.size in array.shape else array.shape[-1])
         )
-    references = []
+    references: list[FloatArray] = []
     for index, signal in enumerate(signals):
         name = "x" if len(signals) == 1 else f"x[{index}]"
         used = signal[:most_samples].astype(np.float64)

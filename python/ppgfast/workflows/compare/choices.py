@@ -74,7 +74,7 @@ def wavelet_choices(
     stationary: bool | Iterable[bool],
     paper: bool,
 ) -> list[Choice]:
-    """Every combination for signals of at least `length` samples, with the level changing fastest."""
+    """Every combination for signals of at least `length` samples. The level changes fastest."""
     if paper:
         wavelets = _PAPER_WAVELETS if wavelets is None else wavelets
         levels = _PAPER_LEVEL if levels is None else levels
