@@ -11,6 +11,7 @@ from benchmarks.signals import FS, mimic_records, recordings_folder
 from tests.naive.beats import distances, f1_at_best_lag
 
 PEER_METHODS = ("elgendi", "charlton")
+NOISE_HOURS = 24
 
 
 def neurokit_peaks_s(x, method):
@@ -67,11 +68,30 @@ def stream_agreement(records) -> list[str]:
     ]
 
 
+def good_in_noise() -> list[str]:
+    length = round(NOISE_HOURS * 3600 * FS)
+    hertz = np.fft.rfftfreq(length, 1 / FS) + 1e-3
+    gains = {
+        "white": 1,
+        "pink": hertz**-0.5,
+        "brown": 1 / hertz,
+        "0.5–4 Hz": ((1 + (hertz / 4) ** 8) * (1 + (0.5 / hertz) ** 8)) ** -0.5,
+    }
+    spectrum = np.fft.rfft(np.random.default_rng(0).standard_normal(length))
+    lines = []
+    for name, gain in gains.items():
+        good = pf.find_beats(np.fft.irfft(gain * spectrum), FS).good
+        count = f"{good.sum()} of {good.size:,}"
+        lines.append(f"| good beats in {NOISE_HOURS} h of {name} noise | {count} | 0 |")
+    return lines
+
+
 def report() -> str:
     records = list(mimic_records().values())
     others = [record for record in records if not record["af"]]
     measures = ["| measure | ppgfast | target |", "|---|---|---|", short_clips()]
-    return "\n".join([*against_the_ecg(records), "", *measures, *stream_agreement(others)])
+    measures += [*stream_agreement(others), *good_in_noise()]
+    return "\n".join([*against_the_ecg(records), "", *measures])
 
 
 if __name__ == "__main__":

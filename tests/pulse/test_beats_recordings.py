@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 
 import ppgfast as pf
@@ -28,6 +29,12 @@ def test_device_files_give_their_rate(recordings, name, options, rate_bpm, toler
     beats = pf.find_beats(recording.ppg, recording.fs)
     assert median_rate(beats) == pytest.approx(rate_bpm, abs=tolerance)
     assert beats.attrs["polarity"] == polarity
+
+
+def test_a_heart_rate_series_is_not_taken_for_a_waveform(recordings):
+    rates = pd.read_csv(recordings / "files/polar/Polar_Sense_HR.txt", sep=";", index_col=False)
+    with pytest.raises(ValueError, match="heart-rate series"):
+        pf.find_beats(rates.iloc[:, 1], 1)
 
 
 @pytest.mark.parametrize("column", [2, 3])

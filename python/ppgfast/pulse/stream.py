@@ -86,8 +86,8 @@ class BeatStream:
         while rest.size:
             piece = rest[: self._next_run - self._count]
             rest = rest[piece.size :]
+            self._buffer[self._count - self._first :][: piece.size] = piece
             self._count += piece.size
-            self._kept()[-piece.size :] = piece
             if self._count == self._next_run:
                 parts.append(self._run(final=False))
         return self._table(parts)

@@ -1,8 +1,9 @@
 """Finds the beats of a PPG and grades them.
 
-The steps, a module each: `trace` smooths the signal to a working rate, `upstrokes` decides which
-rises are heartbeats, `outline` times them and `grading` judges them. Each decision rests on a
-finite window, so `find` can run them on blocks, and `pulse.stream` on the recent past.
+`trace` smooths the signal to a working rate, and `rises` lists where it climbs. `upstrokes` decides
+which rises are heartbeats: by strength (`selection`, `echoes`), then by shape (`template`), and in
+heavy noise by `rhythm`. `outline` times the beats and `grading` judges them. Each decision rests
+on a finite window, so `find` can run the steps on blocks, and `pulse.stream` on the recent past.
 """
 
 from ppgfast.pulse.beats.find import find_beats, find_beats_in_blocks

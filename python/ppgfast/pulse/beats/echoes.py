@@ -60,4 +60,5 @@ def alternating_echoes(rises: Rises, rate: float) -> BoolArray:
 def last_echo(rises: Rises, rate: float) -> IndexArray:
     """The last working sample at which the echo of each rise may come."""
     delay = np.clip(_DELAY_WIDTHS * rises.width, _DELAY_S * rate, LATEST_DELAY_S * rate)
-    return rises.sample + delay.astype(np.intp)
+    last: IndexArray = rises.sample + delay.astype(np.intp)
+    return last

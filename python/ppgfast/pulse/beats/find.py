@@ -17,10 +17,12 @@ from ppgfast.pulse.beats.trace import Grid, Trace, as_pulse_rate, grid_for, make
 from ppgfast.pulse.beats.upstrokes import Upstrokes, find_upstrokes
 
 # No sample further than this from a beat bears on it: the reaches of all the steps, added up.
-MARGIN_S = 120.0
+MARGIN_S = 160.0
 # A block of this length makes the margins cheap. The second bound keeps memory small at high rates.
 _BLOCK_S = 7200.0
 _LARGEST_BLOCK = 1 << 21
+# Shorter blocks would save no memory beside their margins, and only cost time.
+_SHORTEST_BLOCK_S = 10.0
 # No pulse is whole in less time than this.
 _SHORTEST_SIGNAL_S = 0.25
 
@@ -80,7 +82,7 @@ def find_beats_in_blocks(
     grid = grid_for(as_pulse_rate(fs))
     if block_size is None:
         block_size = min(round(_BLOCK_S * grid.fs), _LARGEST_BLOCK)
-    block_size = as_count(block_size, "block_size")
+    block_size = max(as_count(block_size, "block_size"), round(_SHORTEST_BLOCK_S * grid.fs))
     if as_choice(polarity, "polarity", POLARITIES) == "auto":
         polarity = detect_polarity(read, length, grid.fs)
 
@@ -91,8 +93,10 @@ def find_beats_in_blocks(
         first = grid.aligned(start - margin)
         samples = as_series(read(first, min(stop + margin, length)))
         beats, whole = detect(samples, grid, first, polarity)
-        # Going by the last beat taken, a peak that rounds across the seam is taken just once.
-        beats = beats.where(whole & (beats.peak_s < stop / grid.fs)).after(last_end_s)
+        # The blocks overlap by a sample, and `after` drops what the last one took: so a peak that
+        # rounding moves across the seam is taken just once.
+        own = (beats.peak_s >= (start - 1) / grid.fs) & (beats.peak_s < stop / grid.fs)
+        beats = beats.where(whole & own).after(last_end_s)
         if beats.peak_s.size:
             parts.append(beats)
             last_end_s = beats.end_s[-1]

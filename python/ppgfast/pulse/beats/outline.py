@@ -6,8 +6,8 @@ import numpy as np
 
 from ppgfast._engine.arrays import BoolArray, FloatArray, IndexArray
 from ppgfast.dsp.series import first_crossing, window_argmax
-from ppgfast.pulse.beats.trace import Trace
 from ppgfast.pulse.beats.selection import LONGEST_BEAT_S
+from ppgfast.pulse.beats.trace import Trace
 from ppgfast.pulse.beats.upstrokes import Upstrokes
 
 # The steepest sample of the trace lies this close to the centre of the upstroke.

@@ -98,4 +98,5 @@ def _skewness(rows: FloatArray) -> FloatArray:
         centred /= np.abs(centred).max(axis=1, keepdims=True)
         squares = centred * centred
         skewness: FloatArray = (squares * centred).sum(axis=1) / squares.sum(axis=1) ** 1.5
-    return skewness * np.sqrt(count[:, 0])
+    skewness *= np.sqrt(count[:, 0])
+    return skewness

@@ -94,7 +94,7 @@ def _lines(slopes: FloatArray, cells: IndexArray, bands: _Bands) -> IndexArray:
     lowest = bands.bins[found.argmax(axis=1)]  # the others are its harmonics
     same_line = faint & (np.abs(bands.bins / lowest[:, None] - 1) <= 3 * _LINE_WIDTH)
     centre: IndexArray = bands.bins[np.where(same_line, line, 0).argmax(axis=1)]
-    return centre * found.any(axis=1)
+    return np.where(found.any(axis=1), centre, 0)
 
 
 def _band_powers(slopes: FloatArray, bands: _Bands) -> tuple[FloatArray, FloatArray]:

@@ -36,8 +36,8 @@ def find_rises(trace: Trace) -> Rises:
     sample = local_maxima(steepness)
     strength = steepness[sample] - trace.drift(sample)
     run = ranks(trace.runs.starts, sample + 1) - 1
-    keep = (run >= 0) & (sample < trace.runs.stops[run] - 1)
-    keep = np.flatnonzero(keep & (strength > _ROUNDING * np.abs(trace.level[sample])))
+    recorded = (run >= 0) & (sample < trace.runs.stops[run] - 1)
+    keep = np.flatnonzero(recorded & (strength > _ROUNDING * np.abs(trace.level[sample])))
     keep = keep[strongest(strength[keep], *within(sample[keep], int(_REFRACTORY_S * rate)))]
 
     sample = sample[keep]
