@@ -10,7 +10,15 @@ from typer.testing import CliRunner
 import ppgfast as pf
 from ppgfast.cli.main import COMMANDS, app
 
-FILES = {".ppgfast", "summary.json", "beats.csv", "windows.csv", "spectrum.csv", "overview.npz"}
+FILES = {
+    ".ppgfast",
+    "summary.json",
+    "beats.csv",
+    "windows.csv",
+    "spectrum.csv",
+    "overview.npz",
+    "report.html",
+}
 
 
 def run(*arguments):

@@ -41,6 +41,7 @@ def test_a_bad_file_stops_nothing_and_a_second_run_skips_what_is_finished(tmp_pa
     assert table.status.tolist() == ["ok", "failed", "unusable", "ok", "ok"]
     assert table.median_rate_bpm.dropna().round().tolist() == [60, 70, 80]
     kept = pf.Analysis.load(tmp_path / "out" / table.folder["b/x.npy"])
+    assert (tmp_path / "out" / table.folder["flat.npy"] / "report.html").is_file()
     assert round(kept.summary["median_rate_bpm"]) == 80
 
     record(tmp_path / "bad.npy", 90)

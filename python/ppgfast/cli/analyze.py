@@ -75,13 +75,16 @@ def analyze_into(
         f"{summary['name']}: {headline(summary)}",
         *summary["assumptions"],
         *summary["notes"],
-        f"Wrote {out} on the {backend['name']} backend ({backend['isa']}).",
+        f"Wrote {out} on the {backend['name']} backend ({backend['isa']}). "
+        f"Open {out / 'report.html'} to look at it.",
     ):
         typer.echo(printable(line))
 
 
 def write_result(analysis: "Analysis", folder: Path) -> None:
     """Write all the files of a result into `folder`."""
+    from ppgfast.view.report import report_html
     from ppgfast.workflows.analysis import write_analysis
 
     write_analysis(analysis, folder)
+    (folder / "report.html").write_text(report_html(analysis), "utf-8", errors="replace")
