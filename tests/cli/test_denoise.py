@@ -42,7 +42,7 @@ def test_it_writes_what_the_function_returns(run, pulse, flags, options):
         ("out.csv --method clean --level 3", "Leave out --level"),
         ("out.csv --method wavelets", "Did you mean 'wavelet'"),
         ("out.csv --wavelet sym88", "sym8'"),
-        ("out.csv --level 12 --noise-window 0", "largest level is 9"),
+        ("out.csv --level 12", "largest level is 9"),
         ("out.csv --noise-window -1", "noise_window=-1"),
     ],
 )

@@ -170,6 +170,7 @@ def test_the_size_of_the_tiles_changes_nothing(monkeypatch, fs):
     assert_allclose(pf.clean(noisy, fs), whole, atol=1e-9)
 
 
+@pytest.mark.slow
 def test_memory_does_not_grow_with_the_length():
     noisy = with_noise(simulated(2000, 25), 10)
 

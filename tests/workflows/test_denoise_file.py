@@ -1,9 +1,7 @@
-from functools import partial
-
 import numpy as np
-import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
+from pyarrow import csv, parquet
 
 import ppgfast as pf
 from ppgfast.workflows.denoise_file import cleaned_blocks, denoised_blocks, write_signal
@@ -40,7 +38,7 @@ def test_cleaned_blocks_give_the_result_in_memory(recording):
 
 @pytest.mark.parametrize(
     ("name", "load"),
-    [("a.csv", partial(pd.read_csv, float_precision="round_trip")), ("a.parquet", pd.read_parquet)],
+    [("a.csv", csv.read_csv), ("a.parquet", parquet.read_table)],
 )
 def test_the_file_keeps_every_digit_the_gaps_and_the_rate(recording, tmp_path, name, load):
     path, fractions = tmp_path / name, []

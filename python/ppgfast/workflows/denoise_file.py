@@ -46,7 +46,7 @@ def denoised_blocks(
         "noise_window": noise_window,
     }
     size, margin = recording.length, 0
-    if noise_window is not None:
+    if noise_window is not None and recording.length > block_samples:
         grid, margin = block_layout(wavelet, **layout)
         size = max(block_samples // grid, 1) * grid
     for start in range(0, recording.length, size):
