@@ -41,6 +41,7 @@ def scalogram_race(x, folder, **targets):
 
     def theirs(threads, measured):
         transform = fcwt.FCWT(morlet, threads, measured, True)
+        transform.wavelet_owner = morlet  # fCWT holds only a pointer to it
 
         def call():
             out = np.empty((FREQS.size, x.size), np.complex64)

@@ -24,7 +24,7 @@ _MOST_TAPS = 1 << 26
 
 def as_rows(values: ArrayLike, name: str) -> NDArray[Any]:
     """One number, or a list of them, as a float array with one axis."""
-    one = np.isscalar(values) or getattr(values, "ndim", None) == 0
+    one = values.ndim == 0 if isinstance(values, np.ndarray) else np.isscalar(values)
     return as_series(np.reshape(values, 1) if one else values, name=name)
 
 

@@ -27,6 +27,9 @@ HIGHEST_CYCLES = 0.4
 # Below this the "wavelet" is a low-pass filter less than a sample wide.
 _SMALLEST_OMEGA0 = 1.0
 
+# Below this a frequency counts as 0, since the length of its wavelet could overflow.
+_LOWEST_CYCLES = 1e-100
+
 _OUTPUTS = ("complex", "magnitude", "power")
 
 
@@ -130,8 +133,9 @@ def morlet_reach(cycles: float, omega0: float = 6.0, *, single: bool = False) ->
 def as_cycles(freqs: ArrayLike, fs: float) -> tuple[FloatArray, float, float]:
     """`freqs` in cycles per sample, with the lowest and the highest of them."""
     cycles = np.divide(as_rows(freqs, "freqs"), fs, dtype=np.float64)
-    lowest, highest = float(cycles.min()), float(cycles.max())
-    if not lowest > np.finfo(np.float32).tiny:
+    # Unlike min and max, these are quick on a short array. They too stop at a NaN.
+    lowest, highest = cycles.item(cycles.argmin()), cycles.item(cycles.argmax())
+    if not lowest > _LOWEST_CYCLES:
         raise ArgumentError(
             f"freqs={reprlib.repr(freqs)} holds {lowest * fs:g}. Pass frequencies above 0 Hz."
         )
