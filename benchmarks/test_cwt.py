@@ -34,6 +34,12 @@ def cwt_race(x, scales=SCALES, wavelet="morl", **targets):
     return lambda: pf.cwt(x, scales, wavelet), [Peer("PyWavelets", calls, **targets)]
 
 
+@pytest.fixture
+def plans(request):
+    """The folder of fCWT's measured plans. They take minutes to make, so pytest keeps them."""
+    return request.config.cache.mkdir("fcwt")
+
+
 def scalogram_race(x, folder, **targets):
     """Our call and fCWT's. It keeps its objects, and runs with and without measured FFTW plans."""
     morlet = fcwt.Morlet(2.0)
@@ -49,7 +55,7 @@ def scalogram_race(x, folder, **targets):
                 transform.cwt(x, scales, out)
             return out
 
-        if measured:
+        if measured and not (folder / f"n{1 << (x.size - 1).bit_length()}_t{threads}.wis").exists():
             with contextlib.chdir(folder):
                 transform.create_FFT_optimization_plan(x.size, "FFTW_MEASURE")
         return call
@@ -77,8 +83,8 @@ def test_cwt(race, length):
 
 
 @pytest.mark.parametrize(("length", "target", "goal"), [(SHORT, 2, 4), (HOUR, 4, 8)])
-def test_scalogram(race, tmp_path, length, target, goal):
-    contenders = scalogram_race(real_ppg(length, np.float32), tmp_path, target=target, goal=goal)
+def test_scalogram(race, plans, length, target, goal):
+    contenders = scalogram_race(real_ppg(length, np.float32), plans, target=target, goal=goal)
     race(SCALOGRAM_JOB, length, *contenders, numba=True, limit=writing((50, length), np.complex64))
 
 
@@ -87,8 +93,8 @@ def test_tiny_cwt(race):
 
 
 @pytest.mark.parametrize("length", [TINY, 20_001])
-def test_scalogram_at_other_lengths(race, tmp_path, length):
-    contenders = scalogram_race(real_ppg(length, np.float32), tmp_path)
+def test_scalogram_at_other_lengths(race, plans, length):
+    contenders = scalogram_race(real_ppg(length, np.float32), plans)
     race(SCALOGRAM_JOB, length, *contenders, headline=False)
 
 
@@ -100,6 +106,7 @@ def test_scalogram_at_other_lengths(race, tmp_path, length):
         ("scales 100 to 1,000", (20_001,), np.float64, np.geomspace(100, 1000, 8), "morl"),
         ("scale 1 alone", (SHORT,), np.float64, [1], "morl"),
         ("a batch", (64, TINY), np.float64, SCALES, "morl"),
+        ("a batch at 3 scales", (1000, 32), np.float64, [1, 2, 3], "morl"),
     ],
 )
 def test_unusual_cwt(race, job, shape, dtype, scales, wavelet):
@@ -115,9 +122,9 @@ def test_cwt_on_avx2(race):
 
 
 @needs_avx2
-def test_scalogram_on_avx2(race, tmp_path):
+def test_scalogram_on_avx2(race, plans):
     with pf.config(isa="avx2"):
-        contenders = scalogram_race(real_ppg(SHORT, np.float32), tmp_path)
+        contenders = scalogram_race(real_ppg(SHORT, np.float32), plans)
         race(f"{SCALOGRAM_JOB}, AVX2", SHORT, *contenders, headline=False)
 
 

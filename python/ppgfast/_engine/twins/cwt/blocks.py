@@ -52,33 +52,34 @@ class _Group:
         spectra[:, 0] = [item.gain for item in filters]
         self._spectra = spectra.astype(np.complex64 if single else np.complex128)
 
-    def filter(self, x: FloatArray, start: int, count: int, mirror: bool) -> NDArray[Any]:
-        """Columns `start` to `start + count` of every row."""
-        block = np.empty(self.size, x.dtype)
-        level, swing = _stage(x, start - self.lead, mirror, block)
-        gaps = ~np.isfinite(block)
-        block[gaps] = 0
-        spikes = np.abs(block) > self._spike_swings * swing
-        values = self._convolve(block, level)[:, :count]
-        if spikes.any():
-            block[spikes] = 0
-            calm = self._convolve(block, level)[:, :count]
-            values = np.where(self._covering(spikes, count), values, calm)
+    def filter(self, signals: FloatArray, start: int, count: int, mirror: bool) -> NDArray[Any]:
+        """Columns `start` to `start + count`, as (signals, rows, count)."""
+        blocks = np.empty((len(signals), self.size), signals.dtype)
+        levels, swings = _stage_each(signals, start - self.lead, mirror, blocks)
+        gaps = ~np.isfinite(blocks)
+        blocks[gaps] = 0
+        spikes = np.abs(blocks) > self._spike_swings * swings[:, np.newaxis]
+        values = self._convolve(blocks, levels)[..., :count]
+        if (spiked := spikes.any(axis=1)).any():
+            blocks[spikes] = 0
+            calm = self._convolve(blocks[spiked], levels[spiked])[..., :count]
+            values[spiked] = np.where(self._covering(spikes[spiked], count), values[spiked], calm)
         if gaps.any():
             values[self._covering(gaps, count)] = np.nan * (1 + 1j if self.is_complex else 1)
         return values
 
-    def _convolve(self, block: FloatArray, level: float) -> NDArray[Any]:
-        spectrum = fft.fft(block) if self.is_complex else fft.rfft(block)
-        spectrum[0] += level * self.size
-        product = self._spectra * spectrum
+    def _convolve(self, blocks: FloatArray, levels: FloatArray) -> NDArray[Any]:
+        spectra = fft.fft(blocks) if self.is_complex else fft.rfft(blocks)
+        spectra[:, 0] += levels * self.size
+        product = self._spectra * spectra[:, np.newaxis]
         if self.is_complex:
             return fft.ifft(product, overwrite_x=True)
         return fft.irfft(product, self.size, overwrite_x=True)
 
     def _covering(self, marked: BoolArray, count: int) -> BoolArray:
-        covered = np.empty((len(self.rows), count), np.bool_)
-        _mark_covering(marked, self.lead - self.before, self.lead + self.after, covered)
+        covered = np.empty((len(marked), len(self.rows), count), np.bool_)
+        for own, result in zip(marked, covered, strict=True):
+            _mark_covering(own, self.lead - self.before, self.lead + self.after, result)
         return covered
 
 
@@ -105,10 +106,12 @@ class BlockBank:
             wanted = min(max(_BLOCK_PER_FILTER * span, _SHORTEST_BLOCK), length + span)
             by_size[1 << (wanted - 1).bit_length()].append(item)
         self._spans: list[tuple[_Group, range]] = []
+        self._largest_step = 1
         for size, members in by_size.items():
             most = max(1, _GROUP_SAMPLES // size)
             for first in range(0, len(members), most):
                 group = _Group(members[first : first + most], size, single)
+                self._largest_step = max(self._largest_step, size * len(group.rows))
                 span = length if group.step >= length else max(hop, group.step // hop * hop)
                 self._spans += [
                     (group, range(start, min(start + span, length)))
@@ -118,12 +121,17 @@ class BlockBank:
     def run(self, signals: FloatArray, out: NDArray[Any]) -> None:
         """See `Bank.run`."""
 
-        def task(index: int) -> None:
-            signal, part = divmod(index, len(self._spans))
-            with np.errstate(over="ignore", invalid="ignore"):
-                self._run_span(signals[signal], *self._spans[part], out[signal])
+        if not self._spans:
+            return
+        together = max(1, _GROUP_SAMPLES // self._largest_step)
 
-        run_tasks(task, len(signals) * len(self._spans), self._threads)
+        def task(index: int) -> None:
+            batch, part = divmod(index, len(self._spans))
+            chosen = slice(batch * together, (batch + 1) * together)
+            with np.errstate(over="ignore", invalid="ignore"):
+                self._run_span(signals[chosen], *self._spans[part], out[chosen])
+
+        run_tasks(task, -(-len(signals) // together) * len(self._spans), self._threads)
 
     def _run_span(self, x: FloatArray, group: _Group, span: range, out: NDArray[Any]) -> None:
         """A span is one block that holds whole hops, or one hop that takes several blocks."""
@@ -131,14 +139,14 @@ class BlockBank:
         columns = slice(span.start // hop, -(-span.stop // hop))
         if not self._pool:
             values = group.filter(x, span.start, min(len(span), group.step), self._mirror)
-            out[group.rows, columns] = in_form(values[:, ::hop], self._output)
+            out[:, group.rows, columns] = in_form(values[..., ::hop], self._output)
             return
         total: Any = 0.0
         for start in span[:: group.step]:
             count = min(span.stop - start, group.step)
             values = in_form(group.filter(x, start, count, self._mirror), self._output)
-            total += np.add.reduceat(values, np.arange(0, count, hop), axis=1, dtype=np.float64)
-        out[group.rows, columns] = total / np.minimum(hop, span.stop - np.array(span[::hop]))
+            total += np.add.reduceat(values, np.arange(0, count, hop), axis=2, dtype=np.float64)
+        out[:, group.rows, columns] = total / np.minimum(hop, span.stop - np.array(span[::hop]))
 
 
 def in_form(values: NDArray[Any], output: str) -> NDArray[Any]:
@@ -156,6 +164,16 @@ def mirrored(index: int, length: int) -> int:
         return index
     index %= 2 * length
     return min(index, 2 * length - 1 - index)
+
+
+@kernel
+def _stage_each(
+    signals: FloatArray, first: int, mirror: bool, blocks: FloatArray
+) -> tuple[FloatArray, FloatArray]:
+    levels, swings = np.empty(len(signals)), np.empty(len(signals))
+    for i in range(len(signals)):
+        levels[i], swings[i] = _stage(signals[i], first, mirror, blocks[i])
+    return levels, swings
 
 
 @kernel
