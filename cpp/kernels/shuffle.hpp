@@ -36,8 +36,9 @@ struct Zip {
   }
 };
 
-struct OneLater {
-  static constexpr int source(size_t i, size_t lanes) { return int(lanes - 1 + i); }
+template <size_t Distance>
+struct Later {
+  static constexpr int source(size_t i, size_t lanes) { return int(lanes - Distance + i); }
 };
 
 // The elements at even, and at odd, positions of `a` followed by `b`.
@@ -62,10 +63,17 @@ PPGFAST_INLINE V zip_high(V a, V b) {
   return shuffle<Zip<1>>(a, b);
 }
 
-// A delay of one sample: the last element of `previous`, then all but the last of `current`.
-template <class V>
+// A delay: the last `Distance` elements of `previous`, then the first ones of `current`.
+template <size_t Distance = 1, class V>
 PPGFAST_INLINE V delayed(V previous, V current) {
-  return shuffle<OneLater>(previous, current);
+#if PPGFAST_VECTOR_BYTES == 64
+  // GCC picks a general permutation, which overwrites an operand and so costs a copy.
+  constexpr int kWords = 16 - Distance * sizeof(Scalar<V>) / 4;
+  return bit_cast<V>(_mm512_maskz_alignr_epi32(0xFFFF, bit_cast<__m512i>(current),
+                                               bit_cast<__m512i>(previous), kWords));
+#else
+  return shuffle<Later<Distance>>(previous, current);
+#endif
 }
 
 // Transposes the square that kLanes vectors form.

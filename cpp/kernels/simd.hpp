@@ -96,6 +96,16 @@ PPGFAST_INLINE Vec<T> broadcast(T value) {
   return value - Vec<T>{};  // subtracting keeps a negative zero
 }
 
+// Keeps a loaded vector in a register. The compiler would read it again for each use, and an
+// unaligned read of a whole cache line costs two.
+template <class V>
+PPGFAST_INLINE V in_register(V vector) {
+#if PPGFAST_VECTOR_BYTES >= 32
+  __asm__("" : "+v"(vector));
+#endif
+  return vector;
+}
+
 PPGFAST_INLINE void prefetch([[maybe_unused]] const void* address) {
 #ifdef __GNUC__
   __builtin_prefetch(address);

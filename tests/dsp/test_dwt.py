@@ -37,13 +37,13 @@ def test_every_wavelet_and_short_length_equals_pywavelets(mode, dtype):
             with pf.config(**setting):
                 forward = [pf.dwt(x, name, mode) for x in signals]
                 inverse = [[pf.idwt(*pair, name, mode)] for pair in given_pairs]
-            assert worst_error(forward, pairs, pairs) < TOLERANCE[dtype], (name, setting)
-            error = worst_error(inverse, [[y] for y in rebuilt], pairs)
+            assert worst_error(forward, pairs) < TOLERANCE[dtype], (name, setting)
+            error = worst_error(inverse, [[y] for y in rebuilt])
             assert error < TOLERANCE[dtype], (name, setting)
 
 
-def worst_error(actual, expected, coefficients):
-    """The largest error of any case, over the largest of that case's values and coefficients."""
+def worst_error(actual, expected):
+    """The largest error of any case, over the largest value of that case."""
 
     def peaks(cases, values=None):
         starts = np.cumsum([0] + [len(case) * case[0].size for case in cases[:-1]])
@@ -53,7 +53,7 @@ def worst_error(actual, expected, coefficients):
         return np.concatenate([band for case in cases for band in case])
 
     errors = peaks(expected, flat(actual) - flat(expected))
-    return (errors / np.maximum(peaks(expected), peaks(coefficients))).max()
+    return (errors / peaks(expected)).max()
 
 
 @pytest.mark.parametrize("dtype", TOLERANCE)

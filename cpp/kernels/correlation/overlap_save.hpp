@@ -50,30 +50,12 @@ void transform_template(const T* taps, size_t width, T* spectrum, size_t size, F
   wide_forward(rows, size / kLanes<T>, roots);
 }
 
-template <size_t distance>
-struct Later {
-  static constexpr int source(size_t i, size_t lanes) { return int(lanes + i - distance); }
-};
-
-// The last `distance` lanes of `previous`, then the first ones of `current`.
-template <size_t distance, class V>
-PPGFAST_INLINE V delayed_by(V previous, V current) {
-#ifdef __AVX512F__
-  // GCC would take a general permutation, which overwrites an operand that is still needed.
-  constexpr int kWords = (sizeof(V) - distance * sizeof(Scalar<V>)) / 4;
-  return bit_cast<V>(_mm512_maskz_alignr_epi32(0xFFFF, bit_cast<__m512i>(current),
-                                               bit_cast<__m512i>(previous), kWords));
-#else
-  return shuffle<Later<distance>>(previous, current);
-#endif
-}
-
 // Turns the changes from each window to the next into changes over a whole vector of windows, by
 // sums of 2, 4, 8, ... neighbours. Before the first row there is no change.
 template <class T, size_t distance = 1, bool = (distance < kLanes<T>)>
 struct RowChange {
   PPGFAST_INLINE Vec<T> operator()(Vec<T> changes) {
-    const Vec<T> pairs = changes + delayed_by<distance>(previous, changes);
+    const Vec<T> pairs = changes + delayed<distance>(previous, changes);
     previous = changes;
     return wider(pairs);
   }

@@ -13,6 +13,20 @@ namespace ppgfast::PPGFAST_ISA {
 // A stage is three dependent instructions, so it takes this many vectors to keep the ports busy.
 inline constexpr size_t kLiftingBlock = kRegisters / 4;
 
+// Outputs are fetched ahead as well as inputs: a store across two cache lines is slow if it misses.
+inline constexpr size_t kLinesAhead = 16;
+template <class T>
+inline constexpr size_t kLine = 64 / sizeof(T);
+
+template <class T>
+PPGFAST_INLINE void prefetch_streams(const T* samples, const T* approx, const T* detail,
+                                     size_t at) {
+  prefetch(samples + 2 * at);
+  prefetch(samples + 2 * at + kLine<T>);
+  prefetch(approx + at);
+  prefetch(detail + at);
+}
+
 template <class T>
 class Lattice {
  public:
@@ -85,6 +99,7 @@ PPGFAST_INLINE void run_lattice(const Filters<T>& filters, size_t count, const I
     PPGFAST_UNROLL
     for (size_t i = 0; i < kLiftingBlock; ++i) {
       io.read(history + done + i * kWidth, kWidth, firsts[i], seconds[i]);
+      if (i * kWidth % kLine<T> == 0) io.prefetch_at(done + i * kWidth + kLinesAhead * kLine<T>);
     }
     lattice.advance(firsts, seconds);
     PPGFAST_UNROLL
@@ -107,10 +122,13 @@ struct AnalysisIo {
   T* approx;
   T* detail;
 
+  PPGFAST_INLINE void prefetch_at(size_t at) const {
+    prefetch_streams(samples, approx, detail, at);
+  }
   PPGFAST_INLINE void read(size_t at, size_t width, Vec<T>& first, Vec<T>& second) const {
     const size_t front = min(2 * width, kLanes<T>);
-    const Vec<T> low = load_first(samples + 2 * at, front);
-    const Vec<T> high = load_first(samples + 2 * at + front, 2 * width - front);
+    const Vec<T> low = in_register(load_first(samples + 2 * at, front));
+    const Vec<T> high = in_register(load_first(samples + 2 * at + front, 2 * width - front));
     first = evens(low, high);
     second = odds(low, high);
   }
@@ -128,9 +146,12 @@ struct SynthesisIo {
   const T* detail;
   T* samples;
 
+  PPGFAST_INLINE void prefetch_at(size_t at) const {
+    prefetch_streams(samples, approx, detail, at);
+  }
   PPGFAST_INLINE void read(size_t at, size_t width, Vec<T>& first, Vec<T>& second) const {
-    first = load_first(approx + at, width);
-    second = load_first(detail + at, width);
+    first = in_register(load_first(approx + at, width));
+    second = in_register(load_first(detail + at, width));
   }
   PPGFAST_INLINE void write(size_t at, size_t width, Vec<T> first, Vec<T> second) const {
     const size_t front = min(2 * width, kLanes<T>);

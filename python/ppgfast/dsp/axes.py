@@ -12,26 +12,28 @@ from ppgfast.dsp.arguments import as_axis, as_output, as_signal
 def to_rows(data: ArrayLike, axis: int, name: str) -> FloatArray:
     """`data` as a signal with `axis` moved to the end."""
     signal = as_signal(data, name=name)
-    if is_last(axis, signal.ndim):
+    if (type(axis) is int and axis == -1) or is_last(axis, signal.ndim):
         return signal
     return np.ascontiguousarray(np.moveaxis(signal, axis, -1))
 
 
 def from_rows(rows: FloatArray, axis: int) -> FloatArray:
     """The inverse of `to_rows`, C-contiguous as PyWavelets' results are."""
-    return rows if is_last(axis, rows.ndim) else np.ascontiguousarray(np.moveaxis(rows, -1, axis))
+    return (
+        rows if axis in (-1, rows.ndim - 1) else np.ascontiguousarray(np.moveaxis(rows, -1, axis))
+    )
 
 
 def is_last(axis: int, ndim: int) -> bool:
     """Whether `axis`, which must exist, is the last one."""
-    return (type(axis) is int and axis == -1) or as_axis(axis, ndim) == ndim - 1
+    return as_axis(axis, ndim) == ndim - 1
 
 
 def rows_for(
     out: FloatArray | None, shape: tuple[int, ...], axis: int, *inputs: FloatArray
 ) -> FloatArray:
     """Where the engine writes rows of `shape`: `out` itself if its layout allows that."""
-    direct = out if is_last(axis, len(shape)) else None
+    direct = out if out is not None and is_last(axis, len(shape)) else None
     return as_output(direct, shape, inputs[0].dtype, *inputs)
 
 

@@ -12,12 +12,11 @@ from numpy.typing import ArrayLike, NDArray
 from ppgfast._engine import engine
 from ppgfast._engine.arrays import FloatArray
 from ppgfast._engine.protocols.wavelet import MAX_LEVELS, MODES, PERIODIZATION, band_lengths
-from ppgfast.dsp.arguments import as_count, as_number
+from ppgfast.dsp.arguments import as_count, as_number, as_output
 from ppgfast.dsp.axes import (
     deliver,
     from_rows,
     is_complex,
-    is_last,
     joined,
     parts,
     rows_for,
@@ -28,6 +27,11 @@ from ppgfast.dsp.wavelets import WaveletLike, as_mode, as_wavelet, max_level
 from ppgfast.errors import ArgumentError, ArgumentTypeError, PpgfastWarning
 
 _MIRRORS_ON_A_SAMPLE = (MODES.index("reflect"), MODES.index("antireflect"))
+
+# These modes continue a slope for the length of the filter, which magnifies the rounding of the
+# values at the end. With a long filter that costs float32 its last good digits, so float64 is used.
+_EXTRAPOLATING = (MODES.index("smooth"), MODES.index("antireflect"))
+_TAPS_SAFE_IN_FLOAT32 = 8
 
 
 def dwt(
@@ -175,8 +179,12 @@ def _decompose(
     size = rows.nbytes // length * (length + levels * taps)
     if size >= SMALL_BYTES:
         require_memory(size, f"The transform of shape {rows.shape}", "Transform it in blocks.")
-    bands = kernels.wavedec(filters, rows, levels, code)
-    return bands if is_last(axis, rows.ndim) else [from_rows(band, axis) for band in bands]
+    if code in _EXTRAPOLATING and taps > _TAPS_SAFE_IN_FLOAT32:
+        bands = kernels.wavedec(filters, rows.astype(np.float64, copy=False), levels, code)
+        bands = [band.astype(rows.dtype, copy=False) for band in bands]
+    else:
+        bands = kernels.wavedec(filters, rows, levels, code)
+    return bands if axis == -1 else [from_rows(band, axis) for band in bands]
 
 
 def _check_surplus_levels(length: int, levels: int, taps: int, mode: int, warn: bool) -> None:
@@ -216,9 +224,13 @@ def _reconstruct(
     rows = rows_for(out, (*whole[0].shape[:-1], length), axis, *whole)
     if len(whole) == 1:
         rows[...] = whole[0]
+    elif code in _EXTRAPOLATING and filters.taps > _TAPS_SAFE_IN_FLOAT32 and rows.itemsize == 4:
+        exact = as_output(None, rows.shape, np.float64)
+        kernels.waverec(filters, [band.astype(np.float64) for band in whole], code, exact)
+        rows[...] = exact
     else:
         kernels.waverec(filters, whole, code, rows)
-    return rows if out is None and axis == -1 else deliver(rows, axis, out, *coeffs)
+    return deliver(rows, axis, out, *coeffs)
 
 
 def _complete(
