@@ -1,0 +1,71 @@
+"""What an application that embeds ppgfast cares about: start-up, threads and odd input."""
+
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+
+import ppgfast as pf
+from benchmarks.measuring import best_seconds
+from benchmarks.signals import FS, SHORT, real_ppg
+
+FREQS = np.geomspace(0.5, 16, 8)
+TEMPLATE = np.hanning(128)
+KERNELS = {
+    "wavedec": lambda x: pf.wavedec(x, "db4", level=4),
+    "denoise": pf.denoise,
+    "cwt": lambda x: pf.cwt(x, [2, 8, 32], "morl"),
+    "scalogram": lambda x: pf.scalogram(x, FS, FREQS, output="power"),
+    "correlate": lambda x: pf.correlate(x, TEMPLATE),
+}
+
+
+def import_seconds(module):
+    code = f"import time; t = time.perf_counter(); import {module}; print(time.perf_counter() - t)"
+    return float(subprocess.check_output([sys.executable, "-c", code]))
+
+
+def test_import_time(figure):
+    ours, numpy = np.min(
+        [[import_seconds("ppgfast"), import_seconds("numpy")] for _ in range(15)], 0
+    )
+    figure("`import ppgfast` over `import numpy`", ours / numpy, "×", at_most=1.3)
+
+
+@pytest.mark.parametrize("kernel", KERNELS)
+def test_two_python_threads(figure, kernel):
+    signals = [real_ppg(8 * SHORT), real_ppg(8 * SHORT)[::-1].copy()]
+
+    def serve(x):
+        with pf.config(threads=1):
+            for _ in range(50):
+                KERNELS[kernel](x)
+
+    with ThreadPoolExecutor(2) as pool:
+        times = best_seconds(
+            {
+                "one": lambda: list(pool.map(serve, signals[:1])),
+                "two": lambda: list(pool.map(serve, signals)),
+            }
+        )
+    job = f"`{kernel}` of {8 * SHORT:,} samples, throughput of two Python threads over one"
+    figure(job, 2 * times["one"] / times["two"], "×", at_least=1.7)
+
+
+@pytest.mark.parametrize("kernel", KERNELS)
+def test_denormal_input(figure, kernel):
+    worst = 0.0
+    for dtype in (np.float32, np.float64):
+        x = real_ppg(SHORT, dtype)
+        tiny = np.finfo(dtype).tiny
+        inputs = {"normal": x, "denormal": x * (tiny / 100), "at the border": x * tiny}
+        with pf.config(threads=1):
+            times = best_seconds(
+                {name: lambda x=x: KERNELS[kernel](x) for name, x in inputs.items()}
+            )
+        worst = max(
+            worst, times["denormal"] / times["normal"], times["at the border"] / times["normal"]
+        )
+    figure(f"`{kernel}` on denormal input, over normal input", worst, "×", at_most=2)
