@@ -77,7 +77,7 @@ class _Records:
             return np.asarray(raw.view("<i2"))
         padded = np.zeros((stop - start, 4), np.uint8)
         padded[:, 1:] = raw.reshape(-1, 3)
-        return padded.view("<i4")[:, 0] >> 8
+        return np.asarray(padded.view("<i4")[:, 0] >> 8)
 
     def _within(self, at: int, per_record: int, start: int, stop: int) -> NDArray[np.uint8]:
         record, sample = divmod(start, per_record)
