@@ -22,9 +22,10 @@ def resting():
 
 @pytest.fixture(scope="module")
 def troubled():
-    """Irregular, with motion, gaps, a flat stretch and one in which only the rhythm shows."""
+    """Irregular, with motion, gaps, a spike, a flat stretch and one where only the rhythm shows."""
     x = pf.simulate(900, FS, rhythm="irregular", motion=0.1, gaps=0.05).recording.ppg.copy()
     x[300 * FS : 440 * FS] = np.nan
+    x[250 * FS + 1] = 1e4
     x[500 * FS : 510 * FS] = 0.5
     x[600 * FS : 700 * FS] = pulse_train(60, FS, 100, noise=0.8)[0]
     return x
@@ -133,11 +134,11 @@ def test_the_last_pulse_is_given_if_it_is_whole(duration_s, count):
 
 
 @pytest.mark.parametrize("place", [0, 100, 7000, 7040, 7080, -1])
-@pytest.mark.parametrize("height", [1e4, -1e4])
-def test_a_spike_leaves_beats_two_seconds_away_as_they_were(resting, place, height):
+@pytest.mark.parametrize(("height", "width"), [(1e4, 1), (-1e4, 1), (1e4, 6), (-1e4, 6)])
+def test_a_spike_leaves_beats_two_seconds_away_as_they_were(resting, place, height, width):
     x, before = resting
     spiked, when = x.copy(), place % x.size / FS
-    spiked[place] = height
+    spiked[place:][:width] = height
     after = pf.find_beats(spiked, FS)
     assert not after.good[(after.onset_s < when) & (when < after.end_s)].any()
     before, after = (beats[abs(beats.peak_s - when) > 2] for beats in (before, after))
@@ -160,10 +161,12 @@ def test_no_beat_or_interval_crosses_ten_lost_seconds(backend, resting, filler):
     assert_same_beats(*(beats[abs(beats.peak_s - 55) > 30] for beats in (after, before)))
 
 
-def test_a_missing_sample_costs_only_its_own_beat(resting):
+@pytest.mark.parametrize("value", [np.ma.masked, -1e4, 1e300])
+def test_a_missing_or_wild_sample_costs_only_its_own_beat(resting, value):
     x, before = resting
-    place = round(before.peak_s[30] * FS)
-    after = pf.find_beats(np.ma.masked_where(np.arange(x.size) == place, x), FS)
+    damaged = np.ma.array(x, copy=True)
+    damaged[round(before.peak_s[30] * FS)] = value
+    after = pf.find_beats(damaged, FS)
     assert_allclose(after[TIMES], before[TIMES], atol=0.005)
     assert after.reason[~after.good].to_dict() == {30: "gap"}
 
@@ -225,6 +228,19 @@ def test_noise_gives_no_good_beat(fs, exponent):
     beats = pf.find_beats(np.fft.irfft(spectrum / np.arange(1, spectrum.size + 1) ** exponent), fs)
     assert not beats.good.any()
     assert "noise" in why_no_good_beat(beats)
+
+
+@pytest.mark.parametrize("fs", [125, 1000])
+@pytest.mark.parametrize("hertz", [0.25, 5, 7, 12, 49.2, 50, 60])
+def test_a_tone_outside_the_pulse_band_gives_no_good_beat(fs, hertz):
+    assert not pf.find_beats(np.sin(2 * np.pi * hertz * np.arange(60 * fs) / fs), fs).good.any()
+
+
+def test_mains_hum_as_large_as_the_pulse_changes_nothing(resting):
+    x, expected = resting
+    beats = pf.find_beats(x + np.sin(2 * np.pi * 50 * np.arange(x.size) / FS), FS)
+    assert_allclose(beats.peak_s, expected.peak_s, atol=0.001)
+    assert beats.good.all()
 
 
 @pytest.mark.parametrize(

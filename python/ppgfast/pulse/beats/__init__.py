@@ -1,6 +1,6 @@
 """Finds the beats of a PPG and grades them.
 
-`trace` smooths the signal to a working rate, and `rises` lists where it climbs. `upstrokes` decides
+`trace` smooths the signal, less its `glitches`, and `rises` lists where it climbs. `upstrokes` says
 which rises are heartbeats: by strength (`selection`, `echoes`), then by shape (`template`), and in
 heavy noise by `rhythm`. `outline` times the beats and `grading` judges them. Each decision rests
 on a finite window, so `find` can run the steps on blocks, and `pulse.stream` on the recent past.

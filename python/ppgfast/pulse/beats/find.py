@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from ppgfast._engine.arrays import BoolArray, FloatArray
 from ppgfast.dsp.arguments import as_choice, as_count, as_series
+from ppgfast.pulse.beats.glitches import find_glitches
 from ppgfast.pulse.beats.grading import grade
 from ppgfast.pulse.beats.outline import outline_pulses
 from ppgfast.pulse.beats.polarity import POLARITIES, Reader, detect_polarity
@@ -17,7 +18,7 @@ from ppgfast.pulse.beats.trace import Grid, Trace, as_pulse_rate, grid_for, make
 from ppgfast.pulse.beats.upstrokes import Upstrokes, find_upstrokes
 
 # No sample further than this from a beat bears on it: the reaches of all the steps, added up.
-MARGIN_S = 160.0
+MARGIN_S = 170.0
 # A block of this length makes the margins cheap. The second bound keeps memory small at high rates.
 _BLOCK_S = 7200.0
 _LARGEST_BLOCK = 1 << 21
@@ -110,11 +111,18 @@ def detect(samples: FloatArray, grid: Grid, first: int, polarity: str) -> tuple[
 
     `first` is the place of `samples` in the recording, and is aligned to the grid.
     """
-    if samples.size >= _SHORTEST_SIGNAL_S * grid.fs:
+    nothing = no_beats(), np.empty(0, np.bool_)
+    if samples.size < _SHORTEST_SIGNAL_S * grid.fs:
+        return nothing
+    trace = make_trace(samples, grid, first=first, inverted=polarity == "down")
+    if (glitches := find_glitches(trace)).size:
+        samples = samples.copy()
+        samples[glitches] = np.nan
         trace = make_trace(samples, grid, first=first, inverted=polarity == "down")
-        if trace.runs.starts.size and (upstrokes := find_upstrokes(trace)).rises.sample.size:
-            return _describe(trace, upstrokes)
-    return no_beats(), np.empty(0, np.bool_)
+    if not trace.runs.starts.size:
+        return nothing
+    upstrokes = find_upstrokes(trace)
+    return _describe(trace, upstrokes) if upstrokes.rises.sample.size else nothing
 
 
 def _describe(trace: Trace, upstrokes: Upstrokes) -> tuple[Beats, BoolArray]:

@@ -24,6 +24,14 @@ _MOTION_SWING = 3.0
 _DOUBTFUL_SWING = 1.5
 _PLAIN_R = 0.95
 _MOTION_REACH_S = 20.0
+# A steady tone repeats as well as any pulse. Above the pulse band it comes sooner than this, or
+# its slope keeps less than this share when averaged over an upstroke; a step would keep half.
+_SHORTEST_PERIOD_S = 0.22
+_LASTING_SLOPE = 0.35
+# Pulses that come faster than this are narrow, and need keep only the second share.
+_FAST_PERIOD_S, _LASTING_SLOPE_IF_FAST = 0.4, 0.15
+# Of mains hum, the filter leaves waves below this share of the change within three input samples.
+_RESIDUE = 0.01
 # A signal that holds one value for this long and this share of a beat has stopped.
 _FLAT_S = 0.4
 _FLAT_SHARE = 0.7
@@ -54,7 +62,7 @@ def grade(trace: Trace, upstrokes: Upstrokes, outlines: Outlines) -> tuple[Float
         "motion": _moved(
             trace, upstrokes, outlines, odd | ~comparison.pulsatile | upstrokes.guided
         ),
-        "noise": ~comparison.pulsatile,
+        "noise": ~comparison.pulsatile | _interference(trace, upstrokes, outlines),
         "odd shape": odd,
     }
     verdict = np.zeros(spans.starts.size, np.intp)
@@ -85,6 +93,19 @@ def _moved(
     plain = ~doubtful & (upstrokes.comparison.r >= _PLAIN_R)
     moved: BoolArray = swing > np.where(plain, _MOTION_SWING, _DOUBTFUL_SWING) * usual
     return moved
+
+
+def _interference(trace: Trace, upstrokes: Upstrokes, outlines: Outlines) -> BoolArray:
+    """Which beats are the waves of a tone that is too fast for a heart."""
+    rises, grid = upstrokes.rises, trace.grid
+    period_s = upstrokes.comparison.period / grid.rate
+    unaveraged = rises.strength + trace.slope[rises.sample] - trace.steepness[rises.sample]
+    lasting = np.where(period_s < _FAST_PERIOD_S, _LASTING_SLOPE_IF_FAST, _LASTING_SLOPE)
+    tone: BoolArray = ~upstrokes.guided & (rises.strength < lasting * unaveraged)
+    tone |= period_s < _SHORTEST_PERIOD_S
+    places = (outlines.peak * grid.stride).astype(np.intp) + np.arange(3)[:, None]
+    tone |= outlines.height < _RESIDUE * np.ptp(trace.raw.take(places, mode="clip"), axis=0)
+    return tone
 
 
 def _touching(beats: Spans, faults: Spans) -> BoolArray:

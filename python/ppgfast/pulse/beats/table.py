@@ -20,7 +20,7 @@ _CAUSES = {
     "gap": "samples are missing",
     "flat": "the signal is flat",
     "clipped": "the signal is clipped",
-    "noise": "the signal is noise, in which no pulse shape repeats",
+    "noise": "the signal is noise, with no pulse in it",
     "motion": "motion disturbs the signal",
     "odd shape": "the pulses are unlike each other",
 }

@@ -69,8 +69,10 @@ def compare_beats(trace: Trace, beats: Rises, around: Windows) -> Comparison:
     period = window_median(lengths, *around)
     shapes, r = _correlate(trace, beats, lengths, period, around)
     usual_r = window_median(r, *around)
-    pulsatile = usual_r >= _ALIKE
-    unsure = np.flatnonzero(~pulsatile)
+    # Waves that all come too far apart for a heart are breaths, however alike they are.
+    too_slow = np.isnan(period) & (around[1] - around[0] > 1)
+    pulsatile = (usual_r >= _ALIKE) & ~too_slow
+    unsure = np.flatnonzero(~pulsatile & ~too_slow)
     if not unsure.size:
         return Comparison(period, r, usual_r, pulsatile)
 
