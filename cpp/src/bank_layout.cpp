@@ -16,9 +16,9 @@ constexpr double kCachedVectors = 512;    // a block of more leaves the first-le
 constexpr double kCostPerDoubling = 1.5;  // and each doubling then costs this much more
 
 // A task computes about this many values: enough to dwarf its overhead, and to share out well.
-constexpr std::size_t kTaskValues = std::size_t{1} << 18;
+constexpr std::size_t kTaskValues = std::size_t{1} << 18U;
 // A block gives at most this many values, unless one row has more, so that a task stays short.
-constexpr std::size_t kBlockValues = std::size_t{1} << 22;
+constexpr std::size_t kBlockValues = std::size_t{1} << 22U;
 
 std::size_t reach_of(const BankRow& row) { return std::max(row.before, row.after); }
 

@@ -9,7 +9,7 @@
 namespace ppgfast {
 
 // The most samples that a filter may reach to each side, so that 32 bits index its block.
-inline constexpr std::size_t kLongestReach = std::size_t{1} << 26;
+inline constexpr std::size_t kLongestReach = std::size_t{1} << 26U;
 
 // What a bank makes of a signal.
 struct BankFormat {

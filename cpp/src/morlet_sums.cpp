@@ -15,7 +15,7 @@ namespace ppgfast {
 namespace {
 
 // The vector multiply-adds of one task, which also pay for a thread: some 200 microseconds.
-constexpr std::size_t kTaskCost = std::size_t{1} << 19;
+constexpr std::size_t kTaskCost = std::size_t{1} << 19U;
 // What a tile costs for each column, apart from its taps.
 constexpr std::size_t kTileCost = 40;
 // Columns that are collected before they are written: whole vectors on every instruction set.

@@ -22,9 +22,9 @@ template <class T>
 constexpr T kSpikeSwings = sizeof(T) == sizeof(float) ? 256 : 4096;
 // A task that pools one very long hop is done in rounds of this many values, so that it can be
 // interrupted.
-constexpr std::size_t kRoundValues = std::size_t{1} << 22;
+constexpr std::size_t kRoundValues = std::size_t{1} << 22U;
 // Results that pay for a thread: some 200 microseconds of work.
-constexpr std::size_t kThreadValues = std::size_t{1} << 18;
+constexpr std::size_t kThreadValues = std::size_t{1} << 18U;
 
 // However long the hop, blocks cost no less than this fraction of what they cost without one.
 constexpr std::size_t kMostSaving = 4;

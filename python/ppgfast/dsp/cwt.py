@@ -2,8 +2,9 @@
 
 import math
 import reprlib
+from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -25,7 +26,8 @@ _ADVICE = "Pass fewer scales or a shorter stretch, or use scalogram with a hop."
 _cached_table = lru_cache(maxsize=CACHED_BANKS)(tabulate)
 
 
-class _Request(NamedTuple):
+@dataclass(frozen=True, slots=True)
+class _Request:
     """All that a bank depends on."""
 
     kernels: CwtKernels
@@ -33,7 +35,7 @@ class _Request(NamedTuple):
     precision: int
     single: bool
     scales: bytes
-    scale_type: np.dtype[Any]
+    scale_type: str
     length: int
 
 
@@ -115,7 +117,7 @@ def cwt(
     taps = float(stretches.sum(dtype=np.float64)) * float(table.support)
     longest = largest * float(table.support)
     require_filter_memory(taps, longest, f"scales up to {largest:g}", "Pass smaller scales.")
-    key = stretches.tobytes(), stretches.dtype, signal.shape[axis]
+    key = stretches.tobytes(), stretches.dtype.char, signal.shape[axis]
     request = _Request(engine().cwt, shape, precision, single, *key)
     kept = kept and taps <= CACHED_TAPS and stretches.size <= CACHED_TAPS >> 8
     bank = (_cached_bank if kept else _bank)(request)

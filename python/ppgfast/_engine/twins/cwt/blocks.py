@@ -50,7 +50,7 @@ class _Group:
             impulse[item.lead - self.lead - np.arange(item.taps.size)] = item.taps
         spectra = fft.fft(impulses) if self.is_complex else fft.rfft(impulses)
         spectra[:, 0] = [item.gain for item in filters]
-        self._spectra = spectra.astype(np.complex64 if single else np.complex128)
+        self._spectra: NDArray[Any] = spectra.astype(np.complex64 if single else np.complex128)
 
     def filter(self, signals: FloatArray, start: int, count: int, mirror: bool) -> NDArray[Any]:
         """Columns `start` to `start + count`, as (signals, rows, count)."""
@@ -69,7 +69,7 @@ class _Group:
         return values
 
     def _convolve(self, blocks: FloatArray, levels: FloatArray) -> NDArray[Any]:
-        spectra = fft.fft(blocks) if self.is_complex else fft.rfft(blocks)
+        spectra: NDArray[Any] = fft.fft(blocks) if self.is_complex else fft.rfft(blocks)
         spectra[:, 0] += levels * self.size
         product = self._spectra * spectra[:, np.newaxis]
         if self.is_complex:
@@ -120,7 +120,6 @@ class BlockBank:
 
     def run(self, signals: FloatArray, out: NDArray[Any]) -> None:
         """See `Bank.run`."""
-
         if not self._spans:
             return
         together = max(1, _GROUP_SAMPLES // self._largest_step)
