@@ -1,5 +1,6 @@
 import json
 import shutil
+import socket
 import subprocess
 import sys
 import time
@@ -99,6 +100,17 @@ def test_misuse_is_refused_before_any_work(tmp_path, monkeypatch, arguments, mes
     assert [(file.name, file.read_text()) for file in tmp_path.iterdir()] == [
         ("cohort.csv", "mine")
     ]
+
+
+def test_a_scheduler_that_does_not_answer_is_one_message(tmp_path, monkeypatch):
+    pytest.importorskip("distributed")
+    monkeypatch.setattr("ppgfast.workflows.runners._CONNECT_TIMEOUT_S", 0.2)
+    with socket.socket() as silent:
+        silent.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{silent.getsockname()[1]}"
+        result = run(tmp_path / "x.npy", "--out", tmp_path / "out", "--scheduler", address)
+    assert (result.exit_code, result.stderr.count("\n")) == (2, 1)
+    assert f"No Dask scheduler answers at {address}" in result.stderr
 
 
 @contextmanager

@@ -138,7 +138,9 @@ def analyze(
     transit, transit_note = transit_columns(recording, roles, measures.points(), block)
     oximetry, oximetry_note = oximetry_columns(recording, roles, found, spans, calibration)
     beats = measures.table(transit)
-    windows = pd.DataFrame({**_rates(found, spans), **morlet.levels(), **oximetry}, copy=False)
+    windows = pd.DataFrame(
+        {**_rates(found, good, spans), **morlet.levels(), **oximetry}, copy=False
+    )
     settings = {
         "fs": fs,
         "channel": channel,
@@ -260,11 +262,11 @@ def _typical_sample(recording: Recording, beats: pd.DataFrame) -> float:
     return float(np.nan_to_num(recording.samples(at, at + 1)[0], posinf=0, neginf=0))
 
 
-def _rates(beats: pd.DataFrame, spans: Windows) -> dict[str, Any]:
+def _rates(beats: pd.DataFrame, good: pd.DataFrame, spans: Windows) -> dict[str, Any]:
     starts_s, ends_s = spans.starts_s, spans.starts_s + spans.window_s
     rate_bpm, confidence = rate_from_beats(beats, starts_s, ends_s)
     # The time in good beats so far rises through each good beat and rests between them.
-    edges_s = np.append(0, beats.loc[beats["good"], ["onset_s", "end_s"]].to_numpy())
+    edges_s = np.append(0, good.to_numpy())
     so_far_s = np.append(0, np.cumsum(np.diff(edges_s) * (np.arange(edges_s.size - 1) % 2)))
     usable_s = np.interp(ends_s, edges_s, so_far_s) - np.interp(starts_s, edges_s, so_far_s)
     return {

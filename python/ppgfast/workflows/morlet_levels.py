@@ -67,7 +67,7 @@ class MorletLevels:
         _bridge(samples, ~finite, longest=2 * self._reach)
         power = self._power(samples)
         present = finite[:: self._hop]
-        power[:, ~present] = 0
+        power[:, np.flatnonzero(~present)] = 0
         origin = first // self._hop
         self._add_windows(block, origin, self._bands @ power, present)
         columns = np.arange(-(-block.start // self._hop), -(-block.stop // self._hop))
@@ -98,7 +98,8 @@ class MorletLevels:
         in_good_beat = present & (np.searchsorted(self._good_edges_s, times_s) % 2 == 1)
         self._good_power += power @ in_good_beat.astype(np.float64)
         self._good_count += int(in_good_beat.sum())
-        pools, starts = np.unique(columns // self._pool, return_index=True)
+        pool = columns // self._pool
+        starts, pools = np.flatnonzero(np.diff(pool, prepend=-1)), slice(pool[0], pool[-1] + 1)
         self._pooled_power[:, pools] += np.add.reduceat(power, starts, axis=1)
         self._pooled_count[pools] += np.add.reduceat(present, starts, dtype=np.float64)
 

@@ -13,7 +13,7 @@ _EXCERPT_RANKS = {"best": 1.0, "typical": 0.5, "worst": 0.0}
 # So many pulses, spread over the recording, fix the mean to about 1 % of their spread's width.
 _AVERAGED_PULSES = 1000
 _PULSE_POINTS = 128
-_SPREAD_PCT = (10, 90)
+_SPREAD = (0.1, 0.9)
 
 
 def excerpts(signal: Denoised, beats: pd.DataFrame) -> pd.DataFrame:
@@ -23,7 +23,8 @@ def excerpts(signal: Denoised, beats: pd.DataFrame) -> pd.DataFrame:
     whole = max(1, signal.recording.length // size)
     stretch = (beats["peak_s"].to_numpy() * fs // size).astype(np.intp)
     counts = np.bincount(stretch, minlength=whole)[:whole]
-    scores = np.bincount(stretch, beats["quality"] * beats["good"], minlength=whole)[:whole]
+    scores = beats["quality"].to_numpy() * beats["good"].to_numpy()
+    scores = np.bincount(stretch, scores, minlength=whole)[:whole]
     (candidates,) = np.nonzero(counts if counts.any() else [1])
     # Rounded, so that ties fall the same way whatever the blocks were.
     quality = (scores / np.maximum(counts, 1))[candidates].round(6)
@@ -67,5 +68,6 @@ class MeanPulse:
         if pulses.size == 0:
             return pd.DataFrame({name: np.empty(0) for name in names})
         time_s = np.linspace(0, self._span / self._fs, _PULSE_POINTS)
-        columns = [time_s, pulses.mean(axis=0), *np.percentile(pulses, _SPREAD_PCT, axis=0)]
+        ranks = np.rint(np.multiply(_SPREAD, len(pulses) - 1)).astype(np.intp)
+        columns = [time_s, pulses.mean(axis=0), *np.sort(pulses, axis=0)[ranks]]
         return pd.DataFrame(dict(zip(names, columns, strict=True)))
