@@ -93,6 +93,7 @@ def test_a_file_that_is_cut_short_is_refused_at_once(tmp_path, x, name):
             pf.read(path, fs=125)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["a.npy", "a.npz", "a.mat", "a.edf", "a.parquet", "a.csv.gz"])
 def test_memory_does_not_grow_with_the_recording(tmp_path, name, monkeypatch):
     monkeypatch.setattr("ppgfast.io.storage._IN_MEMORY_BYTES", 0)
