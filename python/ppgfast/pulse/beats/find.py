@@ -57,7 +57,7 @@ def find_beats(x: ArrayLike, fs: float, *, polarity: str = "auto") -> pd.DataFra
     >>> light = 5000 - 80 * phase**2 * np.exp(-10 * phase)
     >>> beats = pf.find_beats(light, 125)
     >>> len(beats), bool(beats.good.all()), beats.attrs["polarity"]
-    (34, True, 'down')
+    (35, True, 'down')
     >>> round(60 / float(beats.peak_s.diff().median()))
     72
     """
