@@ -1,1 +1,36 @@
-"""Figures, the HTML report and the interactive viewer."""
+"""Figures of each main result, and the HTML report.
+
+The names listed here are public, and the modules are not. Each figure is a
+`plotly.graph_objects.Figure`, which shows in a notebook and can be changed like any other.
+"""
+
+from importlib import import_module as _import_module
+
+_HOMES = {
+    "comparison_figure": "figures",
+    "cycle_figure": "figures",
+    "indices_figure": "figures",
+    "mean_pulse_figure": "figures",
+    "oximetry_figure": "figures",
+    "rate_figure": "figures",
+    "scalogram_figure": "signal_figures",
+    "signal_figure": "signal_figures",
+    "spectrum_figure": "signal_figures",
+    "templates_figure": "figures",
+    "transit_figure": "figures",
+    "variability_figure": "figures",
+    "write_report": "report",
+}
+
+__all__ = [*_HOMES]
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    value = globals()[name] = getattr(_import_module(f"{__name__}.{_HOMES[name]}"), name)
+    return value
+
+
+def __dir__() -> list[str]:
+    return sorted(__all__)

@@ -1,9 +1,14 @@
 """What the columns and keys of a result are called on a page, and how their values are written."""
 
 import math
-from typing import NamedTuple
+from collections.abc import Mapping
+from datetime import datetime
+from typing import Any, NamedTuple
+
+from ppgfast.view.charts.timeline import length_text
 
 MISSING = "–"
+NOT_A_DIAGNOSIS = "For research only. This is not a diagnosis."
 
 
 class Label(NamedTuple):
@@ -28,6 +33,20 @@ def number(value: float | None, form: str) -> str:
     if value is None or not math.isfinite(value):
         return MISSING
     return format(value, f"z{form}").replace("-", "−")
+
+
+def recording_facts(summary: Mapping[str, Any]) -> list[str]:
+    """The length, rate, channel and start of the recording that a summary is of."""
+    facts = [
+        length_text(summary["duration_s"]),
+        f"{summary['fs_hz']:g} Hz",
+        f"channel {summary['channels']['ppg']}",
+    ]
+    if summary["start"]:
+        facts.append(
+            f"from {datetime.fromisoformat(summary['start']):%Y-%m-%d %H:%M:%S %Z}".strip()
+        )
+    return facts
 
 
 INDICES = {

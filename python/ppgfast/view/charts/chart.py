@@ -116,10 +116,15 @@ class Chart:
         """Write across the middle of a panel why it is empty."""
         x_axis, y_axis = self._axes(panel)
         self.add("scatter", [], [], panel)  # a panel without a trace is not drawn
-        self.layout[_name("yaxis", panel)] |= {"showticklabels": False, "showgrid": False}
+        self.y_axis(panel).update(showticklabels=False, showgrid=False, ticks="")
         place = {"xref": f"{x_axis} domain", "x": 0.5, "yref": f"{y_axis} domain", "y": 0.5}
         style = {"showarrow": False, "font": {"color": theme.GREY}}
         self.layout["annotations"].append({"text": theme.plain(text), **place, **style})
+
+    def y_axis(self, panel: int = 1) -> Properties:
+        """The vertical axis of a panel, to be changed in place."""
+        properties: Properties = self.layout[_name("yaxis", panel)]
+        return properties
 
     def spec(self) -> Properties:
         """The chart in JSON's types, with numeric arrays packed as plotly.js reads them."""

@@ -20,11 +20,19 @@ if TYPE_CHECKING:
     from ppgfast.pulse.templates import TemplateBank
 
 _HISTOGRAM_BINS = 40
+_FEW_COUNTS = 5  # below this, Plotly would put ticks at half a beat
 # Axes cover these percentiles, so that a few stray beats do not squeeze the rest.
 _SHOWN_PCT = (0.2, 99.8)
 # More dots only darken a Poincaré plot, and slow the page.
 _MOST_DOTS = 3000
 _LEAST_INTERVAL_SPAN_MS = 40
+_LABEL_PLACES = {
+    "onset_s": "bottom center",
+    "upslope_s": "middle left",
+    "peak_s": "top center",
+    "notch_s": "bottom left",
+    "diastolic_s": "top right",
+}
 _DASHES = ("solid", "dash", "dot", "dashdot")
 _NO_GOOD_BEAT = "No good beat"
 
@@ -38,7 +46,7 @@ def mean_pulse_chart(pulse: pd.DataFrame, points_s: Mapping[str, float | None]) 
     time_s, mean, low, high = (pulse[n].to_numpy() for n in ("time_s", "mean", "low", "high"))
     chart.band(time_s, low, high, theme.tint(theme.BLUE, 0.16), name="10th to 90th percentile")
     chart.line(time_s, mean, theme.BLUE, name="Mean", width=2.4)
-    places = {"peak_s": "top center", "notch_s": "bottom left", "diastolic_s": "top right"}
+    chart.layout["yaxis"]["range"] = [min(0, float(low.min())) - 0.14, float(high.max()) + 0.14]
     for name, mark in MARKS.items():
         if (at_s := points_s.get(name)) is not None:
             chart.add(
@@ -48,7 +56,7 @@ def mean_pulse_chart(pulse: pd.DataFrame, points_s: Mapping[str, float | None]) 
                 mode="markers+text",
                 marker=mark.marker(12),
                 text=[f" {mark.label} "],
-                textposition=places.get(name, "middle right"),
+                textposition=_LABEL_PLACES[name],
                 cliponaxis=False,
                 hovertemplate=f"{mark.label}: %{{x:.3f}} s<extra></extra>",
             )
@@ -172,4 +180,6 @@ def _histogram(
     style = {"marker": {"color": theme.BLUE}, "hovertemplate": "%{x:.3g}: %{y}<extra></extra>"}
     chart.add("bar", (edges[:-1] + edges[1:]) / 2, counts, panel, **style)
     chart.layout["bargap"] = 0.08
+    if counts.max() < _FEW_COUNTS:
+        chart.y_axis(panel)["dtick"] = 1
     return True

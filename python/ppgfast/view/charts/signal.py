@@ -61,13 +61,17 @@ def signal_chart(
 ) -> Chart:
     """The signal, over its denoised form if there is one. Rejected beats are shaded."""
     level = axis(f"PPG ({SIGNAL_UNITS})", exponentformat="e", separatethousands=True)
+    known = np.isfinite(raw.high)
+    if known.any() and (flat := float(raw.low[known].min())) == raw.high[known].max():
+        room = abs(flat) / 10 or 1  # or else the denoiser's rounding would fill the height
+        level["range"] = [flat - room, flat + room]
     chart = Chart(height).rows(timeline.axis(), [level], [1])
     if denoised is None:
         _draw(chart, raw, timeline, "Raw", theme.BLUE, 1.4)
     else:
         _draw(chart, raw, timeline, "Raw", _RAW_COLOUR, 1.2)
         _draw(chart, denoised, timeline, "Denoised", theme.BLUE, 1.7)
-    if not np.isfinite(raw.high).any():
+    if not known.any():
         chart.note("No samples here: this is a gap")
     if beats is not None:
         shown = beats_between(beats, timeline.start_s, timeline.end_s)
@@ -82,7 +86,7 @@ def beats_between(beats: pd.DataFrame, start_s: float, end_s: float) -> pd.DataF
 
 
 def _drawn(beats: pd.DataFrame) -> list[str]:
-    names = [*MARKS, "point_onset_s", "point_peak_s", "end_s", "good", "reason"]
+    names = [*MARKS, *(f"point_{name}" for name in MARKS), "end_s", "good", "reason"]
     return [name for name in names if name in beats]
 
 
@@ -124,7 +128,7 @@ def _mark(
     roomy = len(beats) <= _MOST_BEATS_WITH_POINTS
     good = beats.loc[beats["good"].to_numpy(bool)] if "good" in beats else beats
     for name in marks if roomy else ["peak_s"]:
-        column = f"point_{name}" if f"point_{name}" in good else name
+        column = f"point_{name}" if f"point_{name}" in good else name  # the finer time
         times_s = good[column].to_numpy(float) if column in good else np.empty(0)
         times_s = times_s[(times_s >= curve.time_s[0]) & (times_s <= curve.time_s[-1])]
         if times_s.size:
@@ -135,17 +139,24 @@ def _mark(
 
 
 def scalogram_chart(
-    time_s: FloatArray, freqs: FloatArray, magnitude: FloatArray, timeline: Timeline
+    time_s: FloatArray,
+    freqs: FloatArray,
+    magnitude: FloatArray,
+    timeline: Timeline,
+    floor: float = 0,
 ) -> Chart:
-    """Magnitudes, of shape (freqs, times), as an image over a logarithmic frequency axis."""
+    """Magnitudes, of shape (freqs, times), as an image over a logarithmic frequency axis.
+
+    Magnitudes that all lie at or below `floor` are rounding, and are not drawn.
+    """
     octaves = 2.0 ** np.arange(np.ceil(np.log2(freqs.min())), np.log2(freqs.max()) + 1e-9)
     ticks = {"tickvals": octaves.tolist(), "tickformat": "~g"} if octaves.size > 1 else {}
     frequency = axis("Frequency (Hz)", type="log", showgrid=False, **ticks)
     chart = Chart(300).rows({**timeline.axis(), "showgrid": False}, [frequency], [1])
     chart.layout["margin"] |= {"r": COLOUR_BAR_MARGIN, "t": 12}
     known = magnitude[np.isfinite(magnitude)]
-    if not known.size or known.max() == 0:
-        chart.note("Nothing varies here")
+    if not known.size or known.max() <= floor:
+        chart.note("The signal is flat or missing here")
         return chart
     order = np.argsort(freqs)
     chart.add(
@@ -162,13 +173,3 @@ def scalogram_chart(
         hovertemplate="%{x}<br>%{y:.3g} Hz<br>Amplitude %{z:.3g}<extra></extra>",
     )
     return chart
-
-
-def pooled_scalogram_chart(table: pd.DataFrame, timeline: Timeline) -> Chart:
-    """The scalogram of an `Analysis`, which holds a row for each frequency and time."""
-    freqs = table["freq_hz"].unique()
-    magnitude = table["amplitude"].to_numpy().reshape(freqs.size, -1)
-    time_s = table["time_s"].to_numpy()[: magnitude.shape[1]]
-    first, last = np.searchsorted(time_s, [timeline.start_s, timeline.end_s])
-    shown = slice(max(0, first - 1), last + 1)
-    return scalogram_chart(time_s[shown], freqs, magnitude[:, shown], timeline)

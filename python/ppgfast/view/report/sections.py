@@ -3,17 +3,15 @@
 from collections.abc import Iterator
 
 from ppgfast.view.charts import pulse, trends
-from ppgfast.view.charts.analysis import ranges_of, timeline_of
+from ppgfast.view.charts.analysis import pooled_scalogram_chart, ranges_of, timeline_of
 from ppgfast.view.charts.chart import Chart, Properties
 from ppgfast.view.charts.envelope import outline
-from ppgfast.view.charts.signal import pooled_scalogram_chart, signal_chart
-from ppgfast.view.charts.timeline import Timeline, length_text
-from ppgfast.view.labels import OXIMETRY, TRANSIT
+from ppgfast.view.charts.signal import signal_chart
+from ppgfast.view.charts.timeline import Timeline
+from ppgfast.view.labels import NOT_A_DIAGNOSIS, OXIMETRY, TRANSIT, recording_facts
 from ppgfast.view.report import tables
 from ppgfast.view.report.markup import Markup, joined, tag
 from ppgfast.workflows.analysis import Analysis
-
-NOT_A_DIAGNOSIS = "For research only. This is not a diagnosis."
 
 _EXCERPT_MARKS = ("onset_s", "peak_s", "notch_s")
 # Up to 2,000 Hz an excerpt is drawn sample by sample.
@@ -39,18 +37,11 @@ class Body:
         return tag("div", id=name, kind=kind, style=f"height:{chart.layout['height']}px")
 
     def _header(self) -> Markup:
-        summary, start = self._summary, self._analysis.start
-        facts = [
-            length_text(summary["duration_s"]),
-            f"{summary['fs_hz']:g} Hz",
-            f"channel {summary['channels']['ppg']}",
-            *([f"from {start:%Y-%m-%d %H:%M:%S %Z}".strip()] if start else []),
-        ]
         title = tag(
             "div",
             tag("p", "ppgfast report", kind="brand"),
-            tag("h1", summary["name"]),
-            tag("p", " · ".join(facts), kind="facts"),
+            tag("h1", self._summary["name"]),
+            tag("p", " · ".join(recording_facts(self._summary)), kind="facts"),
         )
         return tag("header", title, tag("p", NOT_A_DIAGNOSIS, kind="badge"))
 
@@ -71,7 +62,7 @@ class Body:
                 "Drag to zoom; double-click to go back.",
                 self._place("rate", trends.rate_chart(analysis.windows, timeline), linked=True),
             )
-        scalogram = pooled_scalogram_chart(analysis.scalogram, timeline)
+        scalogram = pooled_scalogram_chart(analysis, timeline)
         yield _section(
             "Scalogram",
             "Morlet amplitude. A pulse is a bright ridge with its harmonics above it and "

@@ -43,7 +43,11 @@ def tiles(summary: Summary) -> Markup:
             "Good beats",
             f"{summary['good_beat_count']:,}",
             f"of {summary['beat_count']:,}",
-            f"rejected: {reasons}" if reasons else "none rejected",
+            f"rejected: {reasons}"
+            if reasons
+            else "none rejected"
+            if summary["beat_count"]
+            else "no beat found",
         ),
         (
             "Variability, RMSSD",
@@ -130,7 +134,7 @@ def settings(summary: Summary) -> Markup:
     rows = [
         *((name, _setting(value)) for name, value in summary["settings"].items()),
         *((f"{role} channel used", name) for role, name in summary["channels"].items()),
-        ("pulse points", summary["polarity"]),
+        ("polarity used", summary["polarity"]),
         ("ppgfast", summary["version"]),
         ("backend", f"{backend['name']} ({backend['isa']})"),
     ]
