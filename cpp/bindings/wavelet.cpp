@@ -3,18 +3,34 @@
 
 #include <pybind11/stl.h>
 
+#include <algorithm>
+#include <cstdint>
 #include <utility>
 #include <vector>
 
 #include "bindings/support.hpp"
 #include "ppgfast/denoise.hpp"
 #include "ppgfast/dwt.hpp"
+#include "src/wavelet/pyramid.hpp"
 #include "src/wavelet/stationary.hpp"
 
 namespace ppgfast::bindings {
 namespace {
 
 using namespace dwt;
+
+// The length of a plain one-axis array of T that is too small to need a memory check, or else 0.
+template <class T>
+std::size_t plain_length(py::handle object) {
+  constexpr std::size_t kLongest = std::size_t{1} << 24;
+  if (Py_TYPE(object.ptr()) != py::detail::npy_api::get().PyArray_Type_ ||
+      !py::isinstance<py::array_t<T, py::array::c_style>>(object)) {
+    return 0;
+  }
+  const auto array = py::reinterpret_borrow<py::array>(object);
+  const bool aligned = reinterpret_cast<std::uintptr_t>(array.data()) % sizeof(T) == 0;
+  return array.ndim() == 1 && aligned && length_of(array) <= kLongest ? length_of(array) : 0;
+}
 
 class WaveletEngine : public Engine {
  public:
@@ -44,7 +60,9 @@ class WaveletEngine : public Engine {
     with_type(out, [&](auto zero) {
       using T = decltype(zero);
       const std::size_t rows = rows_of(out);
-      const DwtPlan<T> plan(wavelet, length_of(out), arrays.size() - 1, Mode{mode}, rows, isa());
+      // The inverse extends nothing, so all modes but one are alike, and take any length.
+      const Mode layout = Mode{mode} == Mode::periodization ? Mode::periodization : Mode::zero;
+      const DwtPlan<T> plan(wavelet, length_of(out), arrays.size() - 1, layout, rows, isa());
       std::vector<const T*> bands(arrays.size());
       for (std::size_t band = 0; band < bands.size(); ++band) {
         bands[band] = input<T>(arrays[band], rows * plan.band_length(band));
@@ -52,6 +70,24 @@ class WaveletEngine : public Engine {
       T* signal = output<T>(out, out.size());
       run(plan.needs(), [&](Workspace& work) { plan.inverse(bands.data(), signal, work); });
     });
+  }
+
+  py::object try_wavedec(const Wavelet& wavelet, py::handle x, py::handle level, int mode) const {
+    const std::size_t length = std::max(plain_length<double>(x), plain_length<float>(x));
+    const std::size_t deepest = wavelet.max_level(length);
+    int overflow = 0;
+    const std::size_t levels = PyLong_CheckExact(level.ptr())
+                                   ? PyLong_AsLongAndOverflow(level.ptr(), &overflow)
+                               : level.is_none() ? deepest
+                                                 : 0;
+    if (levels == 0 || levels > deepest) return py::none();
+    return wavedec(wavelet, py::reinterpret_borrow<py::array>(x), levels, mode);
+  }
+
+  py::object try_waverec(const Wavelet& wavelet, const py::sequence& bands, int mode) const {
+    if (bands.size() < 2 || bands.size() > std::size_t{Pyramid::kMaxLevels}) return py::none();
+    return plain_length<double>(bands[0]) != 0 ? try_waverec_as<double>(wavelet, bands, mode)
+                                               : try_waverec_as<float>(wavelet, bands, mode);
   }
 
   void swt_level(const Wavelet& wavelet, const py::array& x, std::size_t level, py::array approx,
@@ -109,6 +145,26 @@ class WaveletEngine : public Engine {
       run(plan.needs(), [&](Workspace& work) { plan.run(signal, denoised, work); });
     });
   }
+
+ private:
+  template <class T>
+  py::object try_waverec_as(const Wavelet& wavelet, const py::sequence& bands, int mode) const {
+    const std::size_t loss = Mode{mode} == Mode::periodization ? 0 : wavelet.taps() - 2;
+    std::vector<py::array> arrays;
+    arrays.reserve(bands.size());
+    std::size_t rebuilt = 0;  // the length that the bands so far give; it may be one too many
+    for (std::size_t index = 0; index < bands.size(); ++index) {
+      const py::object band = bands[index];
+      const std::size_t length = plain_length<T>(band);
+      const bool fits = index == 0 || length == rebuilt || (index > 1 && length + 1 == rebuilt);
+      if (!fits || 2 * length <= loss) return py::none();
+      arrays.push_back(py::reinterpret_borrow<py::array>(band));
+      rebuilt = index == 0 ? length : 2 * length - loss;
+    }
+    py::array_t<T> out(static_cast<py::ssize_t>(rebuilt));
+    waverec(wavelet, arrays, mode, out);
+    return std::move(out);
+  }
 };
 
 Wavelet from_filters(const py::array& bank) {
@@ -126,6 +182,8 @@ void bind_wavelet(py::module_& module) {
       .def_static("from_filters", from_filters)
       .def("wavedec", &WaveletEngine::wavedec)
       .def("waverec", &WaveletEngine::waverec)
+      .def("try_wavedec", &WaveletEngine::try_wavedec)
+      .def("try_waverec", &WaveletEngine::try_waverec)
       .def("swt_level", &WaveletEngine::swt_level)
       .def("iswt_level", &WaveletEngine::iswt_level)
       .def("shrink", &WaveletEngine::shrink)

@@ -40,8 +40,8 @@ void analyze_directly(const Filters<T>& filters, const T* samples, size_t count,
       };
       PPGFAST_UNROLL
       for (size_t i = 0; i < kHalves; ++i) {
-        const Vec<T> x =
-            load_first(samples + 2 * at + tap + i * front, i % 2 == 0 ? front : 2 * width - front);
+        const Vec<T> x = in_register(
+            load_first(samples + 2 * at + tap + i * front, i % 2 == 0 ? front : 2 * width - front));
         low[i] += alternating(filters.low, i) * x;
         high[i] += alternating(filters.high, i) * x;
       }
@@ -64,8 +64,8 @@ void synthesize_directly(const Filters<T>& filters, const T* approx, const T* de
     for (size_t pair = 0; pair < filters.pairs; ++pair) {
       PPGFAST_UNROLL
       for (size_t i = 0; i < vectors.kCount; ++i) {
-        const Vec<T> a = load_first(approx + at + pair + i * kLanes<T>, width);
-        const Vec<T> d = load_first(detail + at + pair + i * kLanes<T>, width);
+        const Vec<T> a = in_register(load_first(approx + at + pair + i * kLanes<T>, width));
+        const Vec<T> d = in_register(load_first(detail + at + pair + i * kLanes<T>, width));
         odd[i] += filters.low[2 * pair] * a;
         even[i] += filters.low[2 * pair + 1] * a;
         odd[i] += filters.high[2 * pair] * d;
@@ -91,7 +91,8 @@ void split(const Filters<T>& filters, const std::ptrdiff_t* offsets, const T* sa
     for (size_t tap = 0; tap < 2 * filters.pairs; ++tap) {
       PPGFAST_UNROLL
       for (size_t i = 0; i < vectors.kCount; ++i) {
-        const Vec<T> x = load_first(samples + offsets[tap] + at + i * kLanes<T>, width);
+        const Vec<T> x =
+            in_register(load_first(samples + offsets[tap] + at + i * kLanes<T>, width));
         low[i] += filters.low[tap] * x;
         high[i] += filters.high[tap] * x;
       }

@@ -128,7 +128,7 @@ def waverec(
     >>> pf.waverec(pf.wavedec([1, 2, 3, 4], "haar"), "haar").round(12)
     array([1., 2., 3., 4.])
     """
-    if not isinstance(coeffs, list | tuple) or not coeffs:
+    if not isinstance(coeffs, (list, tuple)) or not coeffs:
         raise ArgumentError(
             f"coeffs={reprlib.repr(coeffs)} is not a list of bands. Pass what wavedec returns."
         )
@@ -159,6 +159,12 @@ def dwt_max_level(data_len: int, filter_len: int | WaveletLike) -> int:
 def _decompose(
     data: ArrayLike, wavelet: WaveletLike, mode: str | int, level: int | None, axis: int, warn: bool
 ) -> list[NDArray[Any]]:
+    kernels = engine().wavelet
+    filters = as_wavelet(kernels, wavelet)
+    code = as_mode(mode)
+    is_usual = type(axis) is int and axis == -1 and code not in _EXTRAPOLATING
+    if is_usual and (quick := kernels.try_wavedec(filters, data, level, code)):
+        return quick
     try:
         rows = to_rows(data, axis, "data")
     except ArgumentTypeError:
@@ -166,9 +172,6 @@ def _decompose(
             raise
         halves = (_decompose(part, wavelet, mode, level, axis, warn) for part in parts(data))
         return [joined(*pair) for pair in zip(*halves, strict=True)]
-    kernels = engine().wavelet
-    filters = as_wavelet(kernels, wavelet)
-    code = as_mode(mode)
     length, taps = rows.shape[-1], filters.taps
     deepest = max_level(length, taps)
     levels = deepest if level is None else as_count(level, "level", least=0)
@@ -209,6 +212,12 @@ def _reconstruct(
     out: NDArray[Any] | None,
     trim: bool,
 ) -> NDArray[Any]:
+    kernels = engine().wavelet
+    filters = as_wavelet(kernels, wavelet)
+    code = as_mode(mode)
+    is_usual = type(axis) is int and axis == -1 and code not in _EXTRAPOLATING and out is None
+    if is_usual and (quick := kernels.try_waverec(filters, coeffs, code)) is not None:
+        return quick
     try:
         bands = [None if band is None else to_rows(band, axis, "a band") for band in coeffs]
     except ArgumentTypeError:
@@ -217,9 +226,6 @@ def _reconstruct(
         halves = zip(*map(parts, coeffs), strict=True)
         real, imaginary = (_reconstruct(half, wavelet, mode, axis, None, trim) for half in halves)
         return joined(real, imaginary, out)
-    kernels = engine().wavelet
-    filters = as_wavelet(kernels, wavelet)
-    code = as_mode(mode)
     whole, length = _complete(bands, filters.taps, code, trim)
     rows = rows_for(out, (*whole[0].shape[:-1], length), axis, *whole)
     if len(whole) == 1:

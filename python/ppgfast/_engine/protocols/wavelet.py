@@ -55,6 +55,18 @@ class WaveletKernels(Protocol):
     ) -> None:
         """The inverse. The bands have the lengths that `wavedec` gives for the length of `out`."""
 
+    def try_wavedec(
+        self, wavelet: Any, x: object, level: object, mode: int, /
+    ) -> list[FloatArray] | None:
+        """`wavedec` of unchecked arguments, or None unless they are plainly in order.
+
+        On a short signal the checks take as long in Python as the transform does. A backend
+        may always decline.
+        """
+
+    def try_waverec(self, wavelet: Any, bands: Sequence[object], mode: int, /) -> FloatArray | None:
+        """The same for `waverec`."""
+
     def swt_level(
         self, wavelet: Any, x: FloatArray, level: int, approx: FloatArray, detail: FloatArray, /
     ) -> None:

@@ -1,13 +1,15 @@
-"""The twin of cpp/src/wavelet/thresholds.hpp and gaps.hpp, which give the reasons."""
+"""The twin of cpp/src/wavelet/thresholds.hpp and gaps.hpp, which give the reasons.
+
+It needs only NumPy, so the wavelet comparison uses it on either backend.
+"""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from ppgfast._engine.arrays import BoolArray, FloatArray
-from ppgfast._engine.twins import wavelet_loops
 
 _MEDIAN_OF_NOISE = 0.6745
 
@@ -57,14 +59,14 @@ def shrink_bands(
     valid: BoolArray | None,
     window: int,
     rule: str | Sequence[float],
-    kind: int,
+    shrink: Callable[[FloatArray, np.floating], None],
 ) -> None:
     """Shrink the bands, finest first, in place. `rule` may be thresholds, coarsest first."""
     window = min(window or length, length)
     starts = range(0, length, window)
     with np.errstate(all="ignore"):
         table = [
-            _estimate(rule, bands, min(start, length - window), window, length, valid)
+            estimate_thresholds(rule, bands, min(start, length - window), window, length, valid)
             if isinstance(rule, str)
             else rule[::-1]
             for start in starts
@@ -72,12 +74,13 @@ def shrink_bands(
         for band, thresholds in zip(bands, np.array(table, bands[0].values.dtype).T, strict=True):
             parts = np.split(band.values, [band.at(start) for start in starts[1:]])
             for part, threshold in zip(parts, thresholds, strict=True):
-                wavelet_loops.shrink(part, threshold, kind, part)
+                shrink(part, threshold)
 
 
-def _estimate(
+def estimate_thresholds(
     rule: str, bands: list[Band], begin: int, window: int, length: int, valid: BoolArray | None
 ) -> Sequence[float]:
+    """The threshold of each band, finest first, for the window of samples from `begin`."""
     levels = [band.usable(begin, begin + window, length, valid) for band in bands]
     if rule == "adaptive":
         return [_universal(_noise_level(details), details.size) for details in levels]

@@ -51,6 +51,11 @@ class WaveletEngine:
             approx = _rows(np.empty_like(bands[index]) if index < len(bands) else out)
             self._cover(loop, approx)
 
+    def try_wavedec(self, *unchecked: object) -> None:
+        """Declines, since the checks would be no quicker here."""
+
+    try_waverec = try_wavedec
+
     def swt_level(
         self, bank: FilterBank, x: FloatArray, level: int, approx: FloatArray, detail: FloatArray
     ) -> None:
@@ -92,7 +97,7 @@ class WaveletEngine:
                 valid=None if whole else valid,
                 window=noise_window,
                 rule=thresholds or RULES[rule],
-                kind=kind,
+                shrink=lambda part, limit: wavelet_loops.shrink(part, limit, kind, part),
             )
             filled = signal if whole else bridged(signal, valid, _reach(bank, levels))
             transform(bank, filled, levels, mode, shrink, result)
