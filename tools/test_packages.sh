@@ -1,0 +1,42 @@
+#!/usr/bin/env bash
+# Installs the committed project in each way that a user might, each time in a new virtual
+# environment outside the checkout, and runs the main job on a real recording.
+set -euo pipefail
+root=$(cd "$(dirname "$0")/.." && pwd)
+files=${PPGFAST_RECORDINGS:?set it to the folder of real recordings}/files
+scratch=$(mktemp -d)
+trap 'rm -rf "$scratch"' EXIT
+cd "$scratch"
+
+git clone --quiet "$root" source
+python -m build --outdir dist source >build.log # the sdist, then the wheel from that sdist
+
+# check NAME BACKEND REQUIREMENT
+check() {
+  python -m venv --without-pip "$1"
+  python -m pip --python "$1/bin/python" install --quiet --no-compile "$3"
+  "$1/bin/ppgfast" analyze "$files/bidmc/bidmc_14_Signals.csv" --out "$1/result"
+  "$1/bin/python" -W ignore - "$1/result/summary.json" "$2" <<'PYTHON'
+import json, sys, ppgfast
+from importlib.resources import files
+assert abs(json.load(open(sys.argv[1]))["median_rate_bpm"] - 95) <= 2
+assert ppgfast.backend_info().name == sys.argv[2] and ppgfast.backend_info().isa != "scalar"
+assert all((files("ppgfast") / name).is_file() for name in ("py.typed", "_engine/_core.pyi"))
+PYTHON
+  echo "passed: $1"
+}
+
+check wheel cpp "$(echo dist/*.whl)"
+check sdist cpp "$(echo dist/*.tar.gz)"
+check git cpp "git+file://$root"
+CXX=no-such-compiler check no-compiler numba ./source
+
+add_extra() { python -m pip --python wheel/bin/python install --quiet "$(echo dist/*.whl)[$1]"; }
+add_extra formats
+wheel/bin/ppgfast analyze "$files/wfdb/mimic_perform_non_af_001.hea" --out wfdb-result
+wheel/bin/python -c "import edfio, h5py"
+add_extra view
+wheel/bin/python -c "import ppgfast.view.viewer"
+add_extra cluster
+wheel/bin/python -c "import distributed, ppgfast.workflows.runners"
+echo "passed: extras"
