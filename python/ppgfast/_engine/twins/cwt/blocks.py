@@ -182,18 +182,33 @@ def _stage(x: FloatArray, first: int, mirror: bool, block: FloatArray) -> tuple[
         inside = mirror or 0 <= first + i < x.size
         block[i] = x[mirrored(first + i, x.size)] if inside else 0
     own = x[max(first, 0) : first + block.size]
-    lows, highs = np.full(_PIECES, np.inf), np.full(_PIECES, -np.inf)
+    lows, highs, ranked = np.empty((3, _PIECES))
+    filled = 0
     for piece in range(_PIECES):
-        for value in own[piece * own.size // _PIECES : (piece + 1) * own.size // _PIECES]:
-            if np.isfinite(value):
-                lows[piece], highs[piece] = min(lows[piece], value), max(highs[piece], value)
-    filled = lows <= highs
-    if not filled.any():
+        low, high = np.inf, -np.inf
+        for i in range(piece * own.size // _PIECES, (piece + 1) * own.size // _PIECES):
+            if np.isfinite(own[i]):
+                low, high = min(low, own[i]), max(high, own[i])
+        if low <= high:
+            lows[filled], highs[filled] = low, high
+            _insert(ranked, filled, low / 2 + high / 2)
+            filled += 1
+    if filled == 0:
         return 0.0, np.inf
-    lows, highs = lows[filled], highs[filled]
-    level = np.sort(lows / 2 + highs / 2)[lows.size // 2]
+    level = ranked[filled // 2]
     block -= level
-    return level, np.sort(np.maximum(highs - level, level - lows))[lows.size // 2]
+    for piece in range(filled):
+        _insert(ranked, piece, max(highs[piece] - level, level - lows[piece]))
+    return level, ranked[filled // 2]
+
+
+@kernel
+def _insert(ranked: FloatArray, count: int, value: float) -> None:
+    """Add `value` to `count` sorted ones. np.sort would allocate, which short signals feel."""
+    while count > 0 and ranked[count - 1] > value:
+        ranked[count] = ranked[count - 1]
+        count -= 1
+    ranked[count] = value
 
 
 @kernel
