@@ -1,7 +1,7 @@
 """Pulse rate variability: time-domain measures, band powers and the Poincaré plot."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -191,34 +191,40 @@ def _band_powers(times: Floats, intervals: Floats) -> dict[str, float]:
 
 
 def _segments(times: Floats, intervals: Floats) -> Iterator[tuple[Floats, Floats]]:
-    """Batches of half-overlapping pieces of what `_on_grid` gives, with a row for each."""
+    """Batches of half-overlapping segments, a row each: the intervals, and the holes' lengths."""
     cuts = np.flatnonzero(np.diff(times) > _LONGEST_BRIDGE_S) + 1
     shortest_s = min(band.least_s for band in _BANDS.values())
     for at, stretch in zip(np.split(times, cuts), np.split(intervals, cuts), strict=True):
         if at.size == 0 or at[-1] - at[0] < shortest_s:
             continue
-        values, holes_s = _on_grid(at, stretch)
-        size = min(values.size, round(_SEGMENT_S * _GRID_HZ))
-        count = math.ceil(2 * (values.size - size) / size) + 1
-        starts = np.linspace(0, values.size - size, count).astype(int)
-        for first in range(0, count, _BATCH):
-            pieces = starts[first : first + _BATCH, None] + np.arange(size)
+        on_grid = _interpolator(at, stretch)
+        length = math.ceil((at[-1] - at[0]) * _GRID_HZ)
+        size = min(length, round(_SEGMENT_S * _GRID_HZ))
+        count = math.ceil(2 * (length - size) / size) + 1
+        starts = np.linspace(0, length - size, count).astype(int)
+        for batch in np.split(starts, range(_BATCH, count, _BATCH)):
+            values, holes_s = on_grid(at[0] + np.arange(batch[0], batch[-1] + size) / _GRID_HZ)
+            pieces = (batch - batch[0])[:, None] + np.arange(size)
             pieces = pieces[np.mean(holes_s[pieces] == 0, axis=1) >= _LEAST_COVER]
             yield values[pieces], holes_s[pieces]
 
 
-def _on_grid(times: Floats, intervals: Floats) -> tuple[Floats, Floats]:
-    """The intervals on an even grid, and the length of the hole that each sample lies in, or 0."""
+def _interpolator(times: Floats, intervals: Floats) -> Callable[[Floats], tuple[Floats, Floats]]:
+    """A function of time: the interval there, and the length of the hole it lies in, or 0."""
     steps = np.diff(times)
     joined = np.isclose(1000 * steps, intervals[1:])
     curvature = _spline_curvature(steps, intervals, joined)
-    grid = np.arange(times[0], times[-1], 1 / _GRID_HZ)
-    left = np.searchsorted(times[:-1], grid, side="right") - 1
-    after = (grid - times[left]) / steps[left]
-    before = 1 - after
-    line = before * intervals[left] + after * intervals[left + 1]
-    bend = (before**3 - before) * curvature[left] + (after**3 - after) * curvature[left + 1]
-    return line + bend * steps[left] ** 2 / 6, np.where(joined, 0, steps)[left]
+
+    def interpolate(grid: Floats) -> tuple[Floats, Floats]:
+        left = np.searchsorted(times[:-1], grid, side="right") - 1
+        step = steps[left]
+        after = (grid - times[left]) / step
+        before = 1 - after
+        line = before * intervals[left] + after * intervals[left + 1]
+        bend = (1 + before) * curvature[left] + (1 + after) * curvature[left + 1]
+        return line - bend * before * after * step**2 / 6, np.where(joined[left], 0, step)
+
+    return interpolate
 
 
 def _spline_curvature(steps: Floats, values: Floats, joined: NDArray[np.bool_]) -> Floats:

@@ -19,6 +19,7 @@ from ppgfast.pulse.beats import find_beats_in_blocks
 from ppgfast.pulse.beats.trace import as_pulse_rate
 from ppgfast.pulse.calibration import Curve, as_curve
 from ppgfast.pulse.rate.beats import rate_from_beats
+from ppgfast.pulse.variability import variability
 from ppgfast.pulse.windows import SHORTEST_WINDOW_S, Windows
 from ppgfast.workflows.analysis import Analysis
 from ppgfast.workflows.beat_measures import BeatMeasures
@@ -130,6 +131,8 @@ def analyze(
         progress=_part(progress, 0, _BEATS_SHARE),
     )
     good = found.loc[found["good"], ["onset_s", "end_s"]]
+    # These come first, so that the wide table takes over their working memory.
+    rates, rhythm = _rates(found, good, spans), variability(found)
     measures = BeatMeasures(found, rate, bank, age_years, height_m)
     morlet = MorletLevels(spans, good, _typical_sample(recording, found))
     mean_pulse = MeanPulse(good, rate, found.attrs["polarity"])
@@ -138,9 +141,7 @@ def analyze(
     transit, transit_note = transit_columns(recording, roles, measures.points(), block)
     oximetry, oximetry_note = oximetry_columns(recording, roles, found, spans, calibration)
     beats = measures.table(transit)
-    windows = pd.DataFrame(
-        {**_rates(found, good, spans), **morlet.levels(), **oximetry}, copy=False
-    )
+    windows = pd.DataFrame({**rates, **morlet.levels(), **oximetry}, copy=False)
     settings = {
         "fs": fs,
         "channel": channel,
@@ -160,7 +161,7 @@ def analyze(
         "step_s": spans.step_s,
     }
     facts = summarize(
-        recording, roles, beats, windows, bank, [transit_note, oximetry_note], settings
+        recording, roles, beats, windows, rhythm, bank, [transit_note, oximetry_note], settings
     )
     pictures = morlet.pooled(), excerpts(signal, found), mean_pulse.table()
     return Analysis(beats, windows, facts, morlet.spectrum(), *pictures)

@@ -38,7 +38,6 @@ class BeatMeasures:
         self._beats, self._fs, self._bank = beats, fs, bank
         self._age_years, self._height_m = age_years, height_m
         self._times = {name: beats[name].to_numpy() for name in _BEAT_TIMES}
-        self._peaks = self._times["peak_s"] * fs
         self._step = contour_step(fs)
         self._margin = math.ceil(_MARGIN_S * fs)
         self.margin = self._margin + self._step
@@ -48,7 +47,9 @@ class BeatMeasures:
     def add(self, block: Block) -> None:
         """Measure the beats whose peaks lie in the core of `block`."""
         first, samples = block.cut(self._margin, self._step)
-        own = slice(*np.searchsorted(self._peaks, [block.start, block.stop]))
+        own = slice(
+            *np.searchsorted(self._times["peak_s"], np.divide([block.start, block.stop], self._fs))
+        )
         if own.start == own.stop and self._columns:
             return
         origin_s, end_s = first / self._fs, (first + samples.size) / self._fs
@@ -99,7 +100,7 @@ class BeatMeasures:
             {name: self._beats[name] for name in self._beats.columns} | self._columns | further
         )
         for name, words in self._words.items():
-            columns[name] = pd.Series(words).array.take(columns[name])
+            columns[name] = pd.Series(words).array.take(self._columns[name])
         table = pd.DataFrame(columns, copy=False)
         table.attrs["polarity"] = self._beats.attrs["polarity"]
         return table

@@ -16,7 +16,6 @@ from ppgfast.pulse.intervals import good_intervals
 from ppgfast.pulse.points import POINTS
 from ppgfast.pulse.ranges import RANGES, duration_range_s
 from ppgfast.pulse.transit import DELAY_NOTE
-from ppgfast.pulse.variability import variability
 from ppgfast.workflows.analysis import FORMAT_VERSION
 from ppgfast.workflows.beat_measures import RETIMED
 from ppgfast.workflows.morlet_levels import BANDS
@@ -39,6 +38,7 @@ def summarize(
     roles: dict[str, str],
     beats: pd.DataFrame,
     windows: pd.DataFrame,
+    variability: dict[str, float],
     bank: "TemplateBank | None",
     notes: list[str],
     settings: dict[str, Any],
@@ -59,7 +59,7 @@ def summarize(
         **_headline_figures(beats, windows, recording.duration_s),
         "assumptions": assumptions,
         "notes": [note for note in notes if note],
-        "variability": variability(beats),
+        "variability": variability,
         "points": _typical_points(beats),
         "indices": _index_figures(beats, age_years),
         "levels": _window_figures(windows, BANDS),
