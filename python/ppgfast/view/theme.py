@@ -31,7 +31,13 @@ _AXIS = {
     "tickfont": {"size": 12, "color": _MUTED},
     "title": {"standoff": 8, "font": {"size": 12, "color": _MUTED}},
 }
-_SCENE_AXIS = {"gridcolor": "#D8DEE4", "showbackground": False, "tickfont": {"size": 11}}
+_SCENE_AXIS = {
+    "gridcolor": "#D8DEE4",
+    "showbackground": False,
+    "zeroline": False,
+    "tickfont": {"size": 11, "color": _MUTED},
+    "title": {"font": {"size": 11, "color": _MUTED}},
+}
 
 # Plotly's own templates take longer to load than a whole report takes to write.
 TEMPLATE: dict[str, Any] = {

@@ -246,7 +246,8 @@ def _draw_spectrum(
 def _fitted(figure: Any) -> Any:
     """A figure that fills half the page's width, and stays turned as the user left it."""
     layout = {"height": None, "title_font_size": 13, "legend_y": 0.9, "margin_t": 40}
-    return figure.update_layout(**layout, scene_uirevision="kept")
+    scene = {"uirevision": "kept", "aspectratio": {"x": 1.15, "y": 0.95, "z": 0.75}}
+    return figure.update_layout(**layout, scene=scene)
 
 
 def _list_beats(shelf: Shelf, tab: str, shown: list[Any]) -> Any:
