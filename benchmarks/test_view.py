@@ -55,7 +55,7 @@ def test_zooming_from_a_day_to_a_beat(day, figure):
     ):
         page.wait_for_selector("#scalogram image")
         seconds = np.array([zoom_in(page) for _ in range(ROUNDS)])
-    job = "Viewer: slowest zoom from a day to a beat, mouse to picture"
+    job = "Viewer: slowest zoom from a day to a beat, mouse to signal drawn"
     figure(job, seconds.min(axis=0).max(), "s", at_most=0.5)
 
 

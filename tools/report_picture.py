@@ -31,7 +31,7 @@ section { padding-block: 12px 0; }
 
 def main() -> None:
     day = pf.simulate(86_400, 125, profile="day", snr_db=20, motion=0.02, gaps=0.002).recording
-    day.name, day.start = "A simulated day", datetime(2026, 3, 2)
+    day.name, day.start = "A simulated day", datetime(2026, 3, 2, 12)
     with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
         write_report(pf.analyze(day), report := Path(folder, "report.html"))
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
