@@ -9,6 +9,9 @@ from ppgfast._engine.arrays import BoolArray, FloatArray, IndexArray
 from ppgfast.dsp.series import first_crossing, local_maxima, ranks, window_argmax
 
 _NEIGHBOURHOOD = np.array([[-1], [0], [1]])
+# A point can lie exactly between two samples. This share of a sample, far more than any rounding
+# of its time, gives it to the later one wherever the block starts.
+_TIE_BREAK = 1e-5
 
 
 @dataclass(frozen=True)
@@ -72,7 +75,7 @@ class Curve:
 
     def _index(self, position: FloatArray) -> IndexArray:
         # fmax, unlike clip, turns NaN into an index that can be read; the result is NaN anyway.
-        nearest = position + (0.5 - self.shift)
+        nearest = position + (0.5 + _TIE_BREAK - self.shift)
         np.fmin(np.fmax(nearest, 0.0, out=nearest), self.values.size - 1.0, out=nearest)
         return nearest.astype(np.intp)
 
