@@ -28,7 +28,7 @@ MANIFEST = ".ppgfast"
 _FORMULA = re.compile(r"\s*[-=+@]|['\t\r]")
 
 # Cells turned into text at a time, and by how many threads at most. Both bound the memory.
-_CSV_CELLS = 400_000
+_CSV_CELLS = 250_000
 _CSV_THREADS = 4
 
 
@@ -215,7 +215,8 @@ def _lines(columns: list[Any]) -> Any:
     import pyarrow as pa
     from pyarrow import csv
 
-    text = pa.BufferOutputStream()
+    pool = pa.system_memory_pool()  # it reuses what NumPy has freed, which Arrow's own cannot
+    text = pa.BufferOutputStream(pool)
     table = pa.table(columns, names=[""] * len(columns))
-    csv.write_csv(table, text, csv.WriteOptions(include_header=False))
+    csv.write_csv(table, text, csv.WriteOptions(include_header=False), memory_pool=pool)
     return text.getvalue()

@@ -11,6 +11,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from ppgfast._engine import backend_info
+from ppgfast._engine.arrays import FloatArray
 from ppgfast.dsp.arguments import as_choice, as_positive, as_rate, as_series
 from ppgfast.errors import ArgumentError, ArgumentTypeError
 from ppgfast.io.output import StrPath
@@ -130,7 +131,7 @@ def analyze(
         block_size=block,
         progress=_part(progress, 0, _BEATS_SHARE),
     )
-    good = found.loc[found["good"], ["onset_s", "end_s"]]
+    good = np.ascontiguousarray(found.loc[found["good"], ["onset_s", "end_s"]])
     # These come first, so that the wide table takes over their working memory.
     rates, rhythm = _rates(found, good, spans), variability(found)
     measures = BeatMeasures(found, rate, bank, age_years, height_m)
@@ -140,8 +141,10 @@ def analyze(
 
     transit, transit_note = transit_columns(recording, roles, measures.points(), block)
     oximetry, oximetry_note = oximetry_columns(recording, roles, found, spans, calibration)
-    beats = measures.table(transit)
     windows = pd.DataFrame({**rates, **morlet.levels(), **oximetry}, copy=False)
+    pictures = morlet.spectrum(), morlet.pooled(), excerpts(signal, found), mean_pulse.table()
+    del good, morlet  # memory peaks next
+    beats = measures.table(transit)
     settings = {
         "fs": fs,
         "channel": channel,
@@ -163,8 +166,7 @@ def analyze(
     facts = summarize(
         recording, roles, beats, windows, rhythm, bank, [transit_note, oximetry_note], settings
     )
-    pictures = morlet.pooled(), excerpts(signal, found), mean_pulse.table()
-    return Analysis(beats, windows, facts, morlet.spectrum(), *pictures)
+    return Analysis(beats, windows, facts, *pictures)
 
 
 def _as_bank(templates: "TemplateBank | StrPath | None") -> "TemplateBank | None":
@@ -263,11 +265,11 @@ def _typical_sample(recording: Recording, beats: pd.DataFrame) -> float:
     return float(np.nan_to_num(recording.samples(at, at + 1)[0], posinf=0, neginf=0))
 
 
-def _rates(beats: pd.DataFrame, good: pd.DataFrame, spans: Windows) -> dict[str, Any]:
+def _rates(beats: pd.DataFrame, good: FloatArray, spans: Windows) -> dict[str, Any]:
     starts_s, ends_s = spans.starts_s, spans.starts_s + spans.window_s
     rate_bpm, confidence = rate_from_beats(beats, starts_s, ends_s)
     # The time in good beats so far rises through each good beat and rests between them.
-    edges_s = np.append(0, good.to_numpy())
+    edges_s = np.append(0, good)
     so_far_s = np.append(0, np.cumsum(np.diff(edges_s) * (np.arange(edges_s.size - 1) % 2)))
     usable_s = np.interp(ends_s, edges_s, so_far_s) - np.interp(starts_s, edges_s, so_far_s)
     return {

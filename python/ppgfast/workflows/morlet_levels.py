@@ -30,8 +30,11 @@ _POOLED_COLUMNS = 1200
 class MorletLevels:
     """Takes the transform block by block, and keeps only its averages."""
 
-    def __init__(self, windows: Windows, good_beats: pd.DataFrame, level: float) -> None:
-        """`level` is any typical sample. It is taken off, as a Morlet's mean is not quite zero."""
+    def __init__(self, windows: Windows, good_s: FloatArray, level: float) -> None:
+        """`good_s` has a row for each good beat: its onset and its end.
+
+        `level` is any typical sample. It is taken off, as a Morlet's mean is not quite zero.
+        """
         fs, self._windows, self._level = windows.fs, windows, level
         lowest, highest = BANDS["breathing_level"][0], BANDS["high_level"][1]
         count = int(_VOICES * math.log2(min(highest, HIGHEST_CYCLES * fs) / lowest))
@@ -48,7 +51,7 @@ class MorletLevels:
         self._bands = weight * np.array(
             [(low < self._freqs) & (self._freqs < high) for low, high in BANDS.values()]
         )
-        self._good_edges_s = good_beats[["onset_s", "end_s"]].to_numpy().ravel()
+        self._good_edges_s = good_s.ravel()
         self._centres = windows.centres_s * fs
         self._levels = np.full((len(BANDS), windows.count), np.nan)
         self._good_power, self._good_count = np.zeros(count), 0

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from ppgfast._engine.arrays import FloatArray
 from ppgfast.dsp.series import resample_segments
 from ppgfast.workflows.denoised import Block, Denoised
 
@@ -10,7 +11,7 @@ _EXCERPT_S = 10.0
 # Each excerpt is the stretch at this place in the order of quality.
 _EXCERPT_RANKS = {"best": 1.0, "typical": 0.5, "worst": 0.0}
 
-# So many pulses, spread over the recording, fix the mean to about 1 % of their spread's width.
+# So many pulses, spread over the recording, fix the mean to 3 % of their standard deviation.
 _AVERAGED_PULSES = 1000
 _PULSE_POINTS = 128
 _SPREAD = (0.1, 0.9)
@@ -44,11 +45,12 @@ def excerpts(signal: Denoised, beats: pd.DataFrame) -> pd.DataFrame:
 class MeanPulse:
     """Gathers good pulses from the blocks, aligned at their onsets and scaled to a height of 1."""
 
-    def __init__(self, good_beats: pd.DataFrame, fs: float, polarity: str) -> None:
-        chosen = good_beats.iloc[:: len(good_beats) // _AVERAGED_PULSES + 1]
+    def __init__(self, good_s: FloatArray, fs: float, polarity: str) -> None:
+        """`good_s` has a row for each good beat: its onset and its end."""
+        onsets, ends = fs * good_s[:: len(good_s) // _AVERAGED_PULSES + 1].T
         self._fs, self._sign = fs, -1 if polarity == "down" else 1
-        self._onsets = chosen["onset_s"].to_numpy() * fs
-        self._span = float((chosen["end_s"] - chosen["onset_s"]).median()) * fs
+        self._onsets = onsets
+        self._span = float(np.median(ends - onsets)) if onsets.size else 0.0
         self._pulses = [np.empty((0, _PULSE_POINTS))]
 
     def add(self, block: Block) -> None:

@@ -98,7 +98,10 @@ def _quartiles(values: ArrayLike) -> dict[str, float]:
     ordered = np.sort(np.asarray(values, np.float64))  # one SIMD sort beats three selections
     count = int(np.searchsorted(ordered, np.nan))
     places = (count - 1) * np.array([0.5, 0.25, 0.75])
-    figures = np.interp(places, np.arange(count), ordered[:count]) if count else [math.nan] * 3
+    figures = np.full(3, np.nan)
+    if count:
+        below, above = (ordered[side(places).astype(np.intp)] for side in (np.floor, np.ceil))
+        figures = below + places % 1 * (above - below)
     return {**dict(zip(("median", "q1", "q3"), figures, strict=True)), "count": count}
 
 
