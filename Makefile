@@ -39,7 +39,7 @@ test-packages: .venvs/dev/installed
 fuzz: .venvs/dev/installed
 	$(WITH_TOOLS) FUZZ_SECONDS=$(FUZZ_SECONDS) tools/test_cpp.sh fuzz
 	$(DEV)/python -m pip install --quiet atheris
-	$(DEV)/python tests/fuzz/text_reader.py -max_total_time=$(FUZZ_SECONDS)
+	$(DEV)/python -m tests.fuzz.text_reader -max_total_time=$(FUZZ_SECONDS) -timeout=10
 
 lint: .venvs/dev/installed
 	$(DEV)/ruff check

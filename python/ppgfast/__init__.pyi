@@ -1,0 +1,43 @@
+# What type checkers see in place of the lazy loading.
+from ppgfast._engine import backend_info as backend_info
+from ppgfast._engine import config as config
+from ppgfast.dsp.correlate import correlate as correlate
+from ppgfast.dsp.cwt import cwt as cwt
+from ppgfast.dsp.denoise import denoise as denoise
+from ppgfast.dsp.dwt import dwt as dwt
+from ppgfast.dsp.dwt import dwt_max_level as dwt_max_level
+from ppgfast.dsp.dwt import idwt as idwt
+from ppgfast.dsp.dwt import wavedec as wavedec
+from ppgfast.dsp.dwt import waverec as waverec
+from ppgfast.dsp.fourier import fourier_spectrum as fourier_spectrum
+from ppgfast.dsp.inverse_scalogram import inverse_scalogram as inverse_scalogram
+from ppgfast.dsp.matches import find_matches as find_matches
+from ppgfast.dsp.metrics import denoising_metrics as denoising_metrics
+from ppgfast.dsp.scalogram import scalogram as scalogram
+from ppgfast.dsp.swt import iswt as iswt
+from ppgfast.dsp.swt import swt as swt
+from ppgfast.dsp.threshold import threshold as threshold
+from ppgfast.dsp.wavelet_spectrum import wavelet_spectrum as wavelet_spectrum
+from ppgfast.errors import PpgfastError as PpgfastError
+from ppgfast.errors import PpgfastWarning as PpgfastWarning
+from ppgfast.io.read import read as read
+from ppgfast.io.recording import Recording as Recording
+from ppgfast.pulse.beats import find_beats as find_beats
+from ppgfast.pulse.calibration import fit_calibration as fit_calibration
+from ppgfast.pulse.clean import clean as clean
+from ppgfast.pulse.cycles import cycle_statistics as cycle_statistics
+from ppgfast.pulse.harmonics import harmonics as harmonics
+from ppgfast.pulse.indices import pulse_indices as pulse_indices
+from ppgfast.pulse.oximetry import oximetry as oximetry
+from ppgfast.pulse.points import pulse_points as pulse_points
+from ppgfast.pulse.rate import pulse_rate as pulse_rate
+from ppgfast.pulse.stream import BeatStream as BeatStream
+from ppgfast.pulse.templates import TemplateBank as TemplateBank
+from ppgfast.pulse.transit import transit_time as transit_time
+from ppgfast.pulse.variability import variability as variability
+from ppgfast.workflows.analysis import Analysis as Analysis
+from ppgfast.workflows.analyze import analyze as analyze
+from ppgfast.workflows.compare import compare_wavelets as compare_wavelets
+from ppgfast.workflows.simulate import simulate as simulate
+
+__version__: str
