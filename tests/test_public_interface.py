@@ -26,10 +26,11 @@ def signature(function):
 
 def members(kind):
     fields = [f.name for f in dataclasses.fields(kind)] if dataclasses.is_dataclass(kind) else []
-    for name in sorted({*vars(kind), *fields, *getattr(kind, "__annotations__", {})}):
+    assigned = re.findall(r"self\.(\w+)(?::.*)? = ", inspect.getsource(kind))
+    for name in sorted({*vars(kind), *fields, *assigned}):
         if not name.startswith("_"):
             member = getattr(kind, name, None)
-            yield f"{name}{signature(member)}" if inspect.isroutine(member) else name
+            yield f"{name}{signature(member)}" if callable(member) else name
 
 
 def returned_classes(function):

@@ -7,7 +7,7 @@
 
 #include "bindings/support.hpp"
 #include "ppgfast/scalogram.hpp"
-#include "src/filter_bank.hpp"
+#include "src/cwt/filter_bank.hpp"
 
 namespace ppgfast::bindings {
 namespace {

@@ -87,23 +87,41 @@ void wide_forward(Complex<V>* data, size_t rows, FftRoots<Scalar<V>> roots) {
   }
 }
 
+// The inverse of `wide_forward` for the spectrum whose vectors are bins(0), bins(1) and so on.
+// They are asked for leaf by leaf, so that each is transformed while it is in the first-level
+// cache. The result is rows * L times too large.
+template <class V, class Bins>
+void wide_inverse(Complex<V>* block, size_t rows, FftRoots<Scalar<V>> roots, const Bins& bins,
+                  size_t node = 0) {
+  const size_t first = node * rows;
+  if (rows > kFftLeafSlots) {
+    for (size_t child = 0; child < 4; ++child)
+      wide_inverse(block, rows / 4, roots, bins, 4 * node + child);
+    radix4_pass<Direction::kInverse>(block + first, rows / 4, roots, node);
+    return;
+  }
+  const Bins local = bins;  // which no store can change
+  for (size_t row = first; row < first + rows; row += kWideRows) {
+    Complex<V> a = local(row);
+    Complex<V> b = local(row + 1);
+    Complex<V> c = local(row + 2);
+    Complex<V> d = local(row + 3);
+    lane_levels<Direction::kInverse, kLanes<Scalar<V>> / 2>(a, b, c, d, roots, row / 2);
+    block[row] = a;
+    block[row + 1] = b;
+    block[row + 2] = c;
+    block[row + 3] = d;
+  }
+  fft_inverse(block + first, rows, roots, node);
+}
+
 // The inverse DFT of spectrum * conj(filter), times rows * L: out[i] is in proportion to the sum
 // of x[i + j] conj(h[j]), wrapping round. `out` may be `spectrum`.
 template <class V>
 void wide_correlate(const Complex<V>* spectrum, const Complex<V>* filter, Complex<V>* out,
                     size_t rows, FftRoots<Scalar<V>> roots) {
-  for (size_t row = 0; row < rows; row += kWideRows) {
-    Complex<V> a = times_conjugate(spectrum[row], filter[row]);
-    Complex<V> b = times_conjugate(spectrum[row + 1], filter[row + 1]);
-    Complex<V> c = times_conjugate(spectrum[row + 2], filter[row + 2]);
-    Complex<V> d = times_conjugate(spectrum[row + 3], filter[row + 3]);
-    lane_levels<Direction::kInverse, kLanes<Scalar<V>> / 2>(a, b, c, d, roots, row / 2);
-    out[row] = a;
-    out[row + 1] = b;
-    out[row + 2] = c;
-    out[row + 3] = d;
-  }
-  fft_inverse(out, rows, roots);
+  wide_inverse(out, rows, roots,
+               [=](size_t row) { return times_conjugate(spectrum[row], filter[row]); });
 }
 
 }  // namespace ppgfast::PPGFAST_ISA

@@ -23,6 +23,13 @@ PPGFAST_INLINE Vec<T> load_first(const T* from, size_t count) {
 #endif
 }
 
+// The same, with `fill` in place of the zeros.
+template <class T>
+PPGFAST_INLINE Vec<T> load_first(const T* from, size_t count, T fill) {
+  static constexpr T kLaneNumbers[] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
+  return select(load(kLaneNumbers) < T(int(count)), load_first(from, count), broadcast(fill));
+}
+
 template <class T>
 PPGFAST_INLINE void store_first(T* to, size_t count, Vec<T> vector) {
   if (count == kLanes<T>) return store(to, vector);

@@ -3,6 +3,7 @@
 
 #include <limits>
 
+#include "kernels/partial.hpp"
 #include "kernels/shuffle.hpp"
 
 namespace ppgfast::PPGFAST_ISA::correlation {
@@ -30,37 +31,6 @@ PPGFAST_INLINE auto is_nan(V value) {
 template <class T>
 constexpr size_t rows_for(size_t count) {
   return (count + kLanes<T> - 1) / kLanes<T>;
-}
-
-// Loads `count` values, fewer than a vector holds, and takes the other lanes from `fill`.
-template <class T>
-PPGFAST_INLINE Vec<T> load_first(const T* from, size_t count, T fill) {
-#ifdef __AVX512F__
-  const unsigned mask = (1U << count) - 1;
-  if constexpr (sizeof(T) == sizeof(float)) {
-    return _mm512_mask_loadu_ps(broadcast(fill), __mmask16(mask), from);
-  } else {
-    return _mm512_mask_loadu_pd(broadcast(fill), __mmask8(mask), from);
-  }
-#else
-  T lanes[kLanes<T>];
-  for (size_t i = 0; i < kLanes<T>; ++i) lanes[i] = i < count ? from[i] : fill;
-  return load(lanes);
-#endif
-}
-
-template <class T>
-PPGFAST_INLINE void store_first(T* to, size_t count, Vec<T> values) {
-#ifdef __AVX512F__
-  const unsigned mask = (1U << count) - 1;
-  if constexpr (sizeof(T) == sizeof(float)) {
-    _mm512_mask_storeu_ps(to, __mmask16(mask), values);
-  } else {
-    _mm512_mask_storeu_pd(to, __mmask8(mask), values);
-  }
-#else
-  for (size_t i = 0; i < count; ++i) to[i] = lane(values, i);
-#endif
 }
 
 template <size_t distance>
@@ -147,7 +117,7 @@ PPGFAST_INLINE void apply(const T* x, size_t count, T* out, Map map) {
   const size_t whole = count - count % kLanes<T>;
   for (size_t i = 0; i < whole; i += kLanes<T>) store(out + i, map(load(x + i)));
   if (whole < count) {
-    store_first(out + whole, count - whole, map(load_first(x + whole, count - whole, T{0})));
+    store_first(out + whole, count - whole, map(load_first(x + whole, count - whole)));
   }
 }
 

@@ -43,8 +43,7 @@ void transform_template(const T* taps, size_t width, T* spectrum, size_t size, F
   Complex<Vec<T>>* const rows = as_rows(spectrum);
   for (size_t i = 0; i < size; i += kLanes<T>) {
     Vec<T> part{};
-    if (i < width)
-      part = i + kLanes<T> <= width ? load(taps + i) : load_first(taps + i, width - i, T{0});
+    if (i < width) part = i + kLanes<T> <= width ? load(taps + i) : load_first(taps + i, width - i);
     rows[i / kLanes<T>] = {part, Vec<T>{}};
   }
   wide_forward(rows, size / kLanes<T>, roots);

@@ -10,6 +10,8 @@
 
 namespace ppgfast::PPGFAST_ISA::cwt {
 
+static_assert(kFewestBlockVectors >= kWideRows);
+
 template <class T>
 inline constexpr T kLargest = sizeof(T) == sizeof(float) ? T(FLT_MAX) : T(DBL_MAX);
 
@@ -66,40 +68,10 @@ void analyse(const T* samples, size_t size, T level, T limit, T* spectrum, FftRo
   transform(spectrum, size, roots);
 }
 
-// The inverse of `wide_forward` for the spectrum whose vectors are bins(0), bins(1) and so on.
-// They are asked for leaf by leaf, so that each is transformed while it is in the first-level
-// cache.
-template <class V, class Bins>
-void invert(Complex<V>* block, size_t rows, FftRoots<Scalar<V>> roots, const Bins& bins,
-            size_t node = 0) {
-  static_assert(kFewestBlockVectors >= kWideRows);
-  const size_t first = node * rows;
-  if (rows > kFftLeafSlots) {
-    for (size_t child = 0; child < 4; ++child)
-      invert(block, rows / 4, roots, bins, 4 * node + child);
-    radix4_pass<Direction::kInverse>(block + first, rows / 4, roots, node);
-    return;
-  }
-  const Bins local = bins;  // which no store can change
-  for (size_t row = first; row < first + rows; row += kWideRows) {
-    Complex<V> a = local(row);
-    Complex<V> b = local(row + 1);
-    Complex<V> c = local(row + 2);
-    Complex<V> d = local(row + 3);
-    lane_levels<Direction::kInverse, kLanes<Scalar<V>> / 2>(a, b, c, d, roots, row / 2);
-    block[row] = a;
-    block[row + 1] = b;
-    block[row + 2] = c;
-    block[row + 3] = d;
-  }
-  fft_inverse(block + first, rows, roots, node);
-}
-
 template <class T>
 void filter(const T* spectrum, const T* response, size_t size, T* block, FftRoots<T> roots) {
-  invert(as_vectors(block), size / kLanes<T>, roots, [=](size_t row) {
-    return times_conjugate(as_vectors(spectrum)[row], as_vectors(response)[row]);
-  });
+  wide_correlate(as_vectors(spectrum), as_vectors(response), as_vectors(block), size / kLanes<T>,
+                 roots);
 }
 
 template <class T>
@@ -114,8 +86,8 @@ void filter_band(const T* spectrum, const BandBin<T>* bins, size_t count, T offs
     block[bin.to] += product.re;
     block[bin.to + kLanes<T>] += product.im;
   }
-  invert(as_vectors(block), size / kLanes<T>, roots,
-         [=](size_t row) { return as_vectors(block)[row]; });
+  wide_inverse(as_vectors(block), size / kLanes<T>, roots,
+               [=](size_t row) { return as_vectors(block)[row]; });
 }
 
 }  // namespace ppgfast::PPGFAST_ISA::cwt

@@ -8,7 +8,7 @@ import typer
 
 from ppgfast._engine.selection import available_isas, backend_info
 
-_EXTRAS = {"formats": ("edfio", "h5py", "wfdb"), "view": ("dash",), "cluster": ("distributed",)}
+_EXTRAS = {"formats": ("h5py", "wfdb"), "view": ("dash",), "cluster": ("distributed",)}
 
 
 def command() -> None:

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "src/aligned.hpp"
-#include "src/overlap_save.hpp"
+#include "src/cwt/overlap_save.hpp"
 
 namespace ppgfast {
 

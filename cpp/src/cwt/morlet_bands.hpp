@@ -11,9 +11,9 @@
 #include <vector>
 
 #include "src/aligned.hpp"
-#include "src/kaiser_bessel.hpp"
-#include "src/morlet.hpp"
-#include "src/overlap_save.hpp"
+#include "src/cwt/kaiser_bessel.hpp"
+#include "src/cwt/morlet.hpp"
+#include "src/cwt/overlap_save.hpp"
 
 namespace ppgfast {
 

@@ -1,4 +1,4 @@
-#include "src/overlap_save.hpp"
+#include "src/cwt/overlap_save.hpp"
 
 #include <algorithm>
 #include <array>
@@ -8,9 +8,9 @@
 #include <utility>
 
 #include "src/aligned.hpp"
+#include "src/cwt/signal_window.hpp"
 #include "src/dispatch.hpp"
 #include "src/require.hpp"
-#include "src/signal_window.hpp"
 
 namespace ppgfast {
 namespace {

@@ -1,4 +1,4 @@
-#include "src/morlet_sums.hpp"
+#include "src/cwt/morlet_sums.hpp"
 
 #include <algorithm>
 #include <array>
@@ -7,9 +7,9 @@
 #include <limits>
 #include <utility>
 
+#include "src/cwt/signal_window.hpp"
 #include "src/dispatch.hpp"
 #include "src/require.hpp"
-#include "src/signal_window.hpp"
 
 namespace ppgfast {
 namespace {

@@ -9,8 +9,8 @@
 #include <vector>
 
 #include "src/aligned.hpp"
-#include "src/morlet.hpp"
-#include "src/overlap_save.hpp"
+#include "src/cwt/morlet.hpp"
+#include "src/cwt/overlap_save.hpp"
 
 namespace ppgfast {
 

@@ -1,4 +1,4 @@
-#include "src/morlet_bands.hpp"
+#include "src/cwt/morlet_bands.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -6,9 +6,9 @@
 #include <vector>
 
 #include "src/aligned.hpp"
+#include "src/cwt/morlet_bands.hpp"
+#include "src/cwt/morlet_sums.hpp"
 #include "src/dispatch.hpp"
-#include "src/morlet_bands.hpp"
-#include "src/morlet_sums.hpp"
 #include "src/require.hpp"
 
 namespace ppgfast {

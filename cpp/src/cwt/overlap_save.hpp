@@ -12,7 +12,7 @@
 #include "kernels/table.hpp"
 #include "ppgfast/isa.hpp"
 #include "ppgfast/workspace.hpp"
-#include "src/bank_layout.hpp"
+#include "src/cwt/bank_layout.hpp"
 #include "src/fft_table.hpp"
 
 namespace ppgfast {

@@ -1,4 +1,4 @@
-#include "src/filter_bank.hpp"
+#include "src/cwt/filter_bank.hpp"
 
 #include "src/require.hpp"
 

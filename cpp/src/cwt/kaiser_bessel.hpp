@@ -11,8 +11,8 @@
 #include <vector>
 
 #include "src/aligned.hpp"
-#include "src/bank_layout.hpp"
-#include "src/morlet.hpp"
+#include "src/cwt/bank_layout.hpp"
+#include "src/cwt/morlet.hpp"
 
 namespace ppgfast {
 

@@ -1,4 +1,4 @@
-#include "src/bank_layout.hpp"
+#include "src/cwt/bank_layout.hpp"
 
 #include <algorithm>
 #include <cmath>
