@@ -36,7 +36,8 @@ void analyze_directly(const Filters<T>& filters, const T* samples, size_t count,
     for (size_t tap = 0; tap < 2 * filters.pairs; tap += 2) {
       const auto alternating = [tap](const T* taps, size_t half) PPGFAST_FLAT {
         if (kLanes<T> == 1) return broadcast(taps[tap + half % 2]);
-        return zip_low(broadcast(taps[tap]), broadcast(taps[tap + 1]));
+        // Left to itself, GCC assembles this vector in memory and stalls on reading it back.
+        return zip_low(in_register(broadcast(taps[tap])), in_register(broadcast(taps[tap + 1])));
       };
       PPGFAST_UNROLL
       for (size_t i = 0; i < kHalves; ++i) {
