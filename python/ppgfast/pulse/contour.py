@@ -5,22 +5,15 @@ so that a measure means the same on a phone camera and on a laboratory amplifier
 """
 
 import math
-import reprlib
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
-import pandas as pd
-from numpy.typing import ArrayLike
 
 from ppgfast._engine.arrays import BoolArray, FloatArray, IndexArray
-from ppgfast.dsp.arguments import as_choice, as_rate, as_series
 from ppgfast.dsp.series import fir, lowpass_taps
-from ppgfast.errors import ArgumentError, ArgumentTypeError
-from ppgfast.pulse.beats import find_beats, polarity_of
 
-_LEAST_FS = 10.0
 _LEAST_CONTOUR_HZ = 100.0
 
 # A pulse at rest has little above its eighth harmonic, and what noise there is moves the foot.
@@ -165,70 +158,3 @@ def _bridged(samples: FloatArray, missing: IndexArray) -> FloatArray:
     bridged = samples.copy()
     bridged[missing] = samples[known[nearest]]
     return bridged
-
-
-def as_pulses(
-    x: ArrayLike, fs: object, beats: pd.DataFrame | None, polarity: str
-) -> tuple[FloatArray, float, pd.DataFrame]:
-    """The signal, its sampling rate and its beats, which are found here unless they are given."""
-    signal, rate = as_series(x), as_pulse_rate(fs)
-    if beats is None:
-        return signal, rate, find_beats(signal, rate, polarity=polarity)
-    if not isinstance(beats, pd.DataFrame):
-        raise ArgumentTypeError(
-            f"beats={reprlib.repr(beats)} is not a DataFrame. Pass the table that find_beats gives."
-        )
-    return signal, rate, beats
-
-
-def as_pulse_rate(fs: object) -> float:
-    """The sampling rate, if a pulse has any shape at it."""
-    rate = as_rate(fs)
-    if rate < _LEAST_FS:
-        raise ArgumentError(
-            f"fs={rate:g} is too low to show a pulse's shape. "
-            f"Pass a waveform sampled at {_LEAST_FS:g} Hz or more, and not a heart-rate series."
-        )
-    return rate
-
-
-def pulse_sign(signal: FloatArray, fs: float, table: pd.DataFrame, polarity: str) -> float:
-    """1 if the pulse points up and -1 if down: as given, as `table` records, or as detected."""
-    if as_choice(polarity, "polarity", ("auto", "up", "down")) == "auto":
-        polarity = polarity_of(signal, fs, table)
-    return 1.0 if polarity == "up" else -1.0
-
-
-def table_times(
-    table: object, name: str, columns: Sequence[str], duration_s: float
-) -> dict[str, FloatArray]:
-    """The time `columns` of a table of beats or points, checked against the signal's duration."""
-    mend = f"Pass the table that {'pulse_points' if name == 'points' else 'find_beats'} gives"
-    if not isinstance(table, pd.DataFrame):
-        raise ArgumentTypeError(f"{name}={reprlib.repr(table)} is not a DataFrame. {mend}.")
-    if absent := [column for column in columns if column not in table.columns]:
-        raise ArgumentError(f"{name} has no column {', '.join(absent)}. {mend}.")
-    try:
-        times = {column: table[column].to_numpy(float, na_value=np.nan) for column in columns}
-    except (TypeError, ValueError) as error:
-        raise ArgumentTypeError(
-            f"{name} holds a time that is no number ({error}). {mend}."
-        ) from None
-    for column, time_s in times.items():
-        if (outside := (time_s < 0) | (time_s > duration_s)).any():
-            raise ArgumentError(
-                f"{name} has {column}={time_s[outside][0]:g}, outside the {duration_s:g} s of x. "
-                f"{mend} for this x and fs, or leave out the rows beyond its ends."
-            )
-    if (backwards := times["end_s"] <= times["onset_s"]).any():
-        raise ArgumentError(
-            f"{name} has onset_s={times['onset_s'][backwards][0]:g} with no later end_s. {mend}."
-        )
-    return times
-
-
-def good_rows(table: pd.DataFrame) -> BoolArray:
-    """The column `good`. A table without it vouches for all its rows."""
-    if "good" not in table.columns:
-        return np.ones(len(table), dtype=bool)
-    return table["good"].to_numpy(bool, na_value=False)

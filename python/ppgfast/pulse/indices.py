@@ -9,19 +9,17 @@ from numpy.typing import ArrayLike
 from ppgfast._engine.arrays import BoolArray, FloatArray
 from ppgfast.dsp.arguments import as_number, as_series
 from ppgfast.errors import ArgumentError, PpgfastWarning
-from ppgfast.pulse.contour import (
-    Contour,
-    as_pulse_rate,
-    good_rows,
-    in_time_order,
-    pulse_sign,
-    stretches,
-    table_times,
-)
+from ppgfast.pulse.arguments import pulse_sign
+from ppgfast.pulse.beats.trace import as_pulse_rate
+from ppgfast.pulse.contour import Contour, in_time_order, stretches
 from ppgfast.pulse.curve import Curve, either, only
 from ppgfast.pulse.points import POINTS, pulse_points
 from ppgfast.pulse.ranges import RANGES, duration_range_s, placed
+from ppgfast.pulse.tables import good_rows, require_within, table_times
 
+# A table marked by hand, or by another tool, may lack the further points.
+_MAIN_POINTS = ("onset_s", "upslope_s", "peak_s", "notch_s", "diastolic_s", "end_s")
+_FURTHER_POINTS = tuple(name for name in POINTS if name not in _MAIN_POINTS)
 _WIDTH_LEVELS_PCT = (25, 50, 75)
 _HEIGHTS = ("amplitude", "notch_amplitude", "inflection_amplitude", "diastolic_amplitude", "level")
 _WIDTHS = tuple(f"width_{level}_s" for level in _WIDTH_LEVELS_PCT)
@@ -55,7 +53,8 @@ def pulse_indices(
     fs : float
         The sampling rate in hertz.
     points : DataFrame, optional
-        The table of `pulse_points`, or some of its rows. By default the points are found here.
+        The table of `pulse_points`, or some of its rows. It may lack `inflection_s` and `a_s` to
+        `e_s`. By default the points are found here.
     age_years : float, optional
         The subject's age, against which `duration_range` places each pulse.
     height_m : float, optional
@@ -79,11 +78,12 @@ def pulse_indices(
     >>> print(f"{indices.stiffness_index_m_s.median():.0f} m/s,", indices.systole_range[3])
     7 m/s, within
     """
-    signal, fs = as_series(x), as_pulse_rate(fs)
+    signal, fs = as_series(x, allow_empty=True), as_pulse_rate(fs)
     durations_s, stature_m = _age_range(age_years), _stature_m(height_m)
     if points is None:
         points = pulse_points(signal, fs, polarity=polarity)
-    times = table_times(points, "points", POINTS, signal.size / fs)
+    times = table_times(points, "points", _MAIN_POINTS, _FURTHER_POINTS)
+    require_within(times, "points", signal.size / fs)
     sign = pulse_sign(signal, fs, points, polarity)
 
     values = np.full((len(_MEASURED), len(points)), np.nan)
@@ -94,7 +94,7 @@ def pulse_indices(
     measured = dict(zip(_MEASURED, values, strict=True))
     measured["level"] *= sign
 
-    good = good_rows(points)
+    good = good_rows(points, "points")
     spans = _spans(times)
     columns = {
         **{name: measured[name] for name in _HEIGHTS},

@@ -6,7 +6,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from ppgfast.dsp.arguments import as_series
 from ppgfast.errors import ArgumentError
-from ppgfast.pulse.beats.table import adjacent
+from ppgfast.pulse.beats.table import touching
+from ppgfast.pulse.tables import good_rows, table_times
 
 
 def as_times(times: ArrayLike, name: str) -> NDArray[np.float64]:
@@ -34,16 +35,12 @@ def good_intervals(
     if not isinstance(beats, pd.DataFrame):
         peaks = as_times(beats, "beats")
         return peaks, np.diff(peaks, prepend=np.nan)
-    if "peak_s" not in beats:
-        raise ArgumentError(
-            f"beats has the columns {list(beats.columns)}, but no 'peak_s'. "
-            "Pass the table of find_beats, or an array of beat times in seconds."
-        )
-    peaks = as_times(beats["peak_s"], "beats.peak_s")
+    bounds = ("onset_s", "end_s") if "onset_s" in beats and "end_s" in beats else ()
+    peak_s, *bounds_s = table_times(beats, "beats", ("peak_s",), bounds).values()
+    peaks, good = as_times(peak_s, "beats.peak_s"), good_rows(beats)
+    usable = good[1:] & good[:-1]
+    if bounds:
+        usable &= touching(*bounds_s)
     intervals = np.diff(peaks, prepend=np.nan)
-    if "good" in beats:
-        good = beats["good"].to_numpy(bool, na_value=False)
-        intervals[1:][~(good[1:] & good[:-1])] = np.nan
-    if "onset_s" in beats and "end_s" in beats:
-        intervals[1:][~adjacent(beats)] = np.nan
+    intervals[1:][~usable] = np.nan
     return peaks, intervals

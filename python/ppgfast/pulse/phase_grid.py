@@ -1,6 +1,5 @@
 """The cycles of a signal, resampled to a common grid of phases."""
 
-import reprlib
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -13,6 +12,7 @@ from ppgfast.dsp.arguments import as_series
 from ppgfast.dsp.series import resample_segments
 from ppgfast.errors import ArgumentError
 from ppgfast.pulse.beats import find_beats
+from ppgfast.pulse.tables import good_rows, table_times
 
 _BATCH_VALUES = 1 << 17
 
@@ -33,15 +33,10 @@ class Cycles:
         if beats is None:
             beats = find_beats(signal, fs)
         if isinstance(beats, pd.DataFrame):
-            if not {"onset_s", "end_s"} <= set(beats.columns):
-                raise ArgumentError(
-                    f"beats has the columns {reprlib.repr(list(beats.columns))}. "
-                    "Pass a table with onset_s and end_s, as find_beats gives."
-                )
-            onset_s, end_s = (_as_times(beats[name]) for name in ("onset_s", "end_s"))
-            good = beats["good"].to_numpy(bool) if "good" in beats else np.ones(len(beats), bool)
+            onset_s, end_s = table_times(beats, "beats", ("onset_s", "end_s")).values()
+            good = good_rows(beats)
         else:
-            bounds_s = _as_times(beats)
+            bounds_s = as_series(beats, name="beats", allow_empty=True).astype(np.float64)
             onset_s, end_s = bounds_s[:-1], bounds_s[1:]
             good = np.ones(onset_s.size, bool)
         duration_s = signal.size / fs
@@ -74,7 +69,3 @@ class Cycles:
         """Runs of cycles that are small enough to resample at once."""
         count, size = self.onset_s.size, max(1, _BATCH_VALUES // points)
         return (slice(first, min(first + size, count)) for first in range(0, count, size))
-
-
-def _as_times(times: ArrayLike) -> FloatArray:
-    return as_series(times, name="beats", allow_empty=True).astype(np.float64)

@@ -5,15 +5,11 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from ppgfast._engine.arrays import FloatArray
-from ppgfast.pulse.contour import (
-    Contour,
-    as_pulses,
-    good_rows,
-    pulse_sign,
-    stretches,
-    table_times,
-)
+from ppgfast.pulse.arguments import as_pulses, pulse_sign
+from ppgfast.pulse.beats.table import touching
+from ppgfast.pulse.contour import Contour, stretches
 from ppgfast.pulse.curve import Curve, either, only
+from ppgfast.pulse.tables import good_rows, require_within, table_times
 
 POINTS = (
     *("onset_s", "upslope_s", "peak_s", "notch_s", "inflection_s", "diastolic_s", "end_s"),
@@ -24,7 +20,6 @@ POINTS = (
 _UPSTROKE_S = 0.3
 # A point is looked for this far beyond the one that the beat detector saw.
 _ROUGHNESS_S = 0.12
-_SAME_TIME_S = 1e-6
 # How far smoothing may have moved a point of the upstroke.
 _SLACK_S = 0.02
 # A pause in the rise counts as the foot if the slope there is below this share of the steepest.
@@ -75,7 +70,8 @@ def pulse_points(
     0.3 s of systole
     """
     signal, fs, beats = as_pulses(x, fs, beats, polarity)
-    times = table_times(beats, "beats", ("onset_s", "peak_s", "end_s"), signal.size / fs)
+    times = table_times(beats, "beats", ("onset_s", "peak_s", "end_s"))
+    require_within(times, "beats", signal.size / fs)
     sign = pulse_sign(signal, fs, beats, polarity)
 
     points = np.full((len(POINTS), len(beats)), np.nan)
@@ -98,7 +94,7 @@ def _mark(
     onset = wave.foot(upslope, rough_onset)
 
     end = np.append(onset[1:], np.nan)
-    last = np.append(np.abs(onset_s[1:] - end_s[:-1]) > _SAME_TIME_S, True)
+    last = np.append(~touching(onset_s, end_s), True)
     end[last] = wave.unlisted_foot(rough_onset[last], rough_end[last])
     peak = wave.height.highest(upslope, np.minimum(rough_peak + _ROUGHNESS_S * wave.second, end))
 

@@ -4,10 +4,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
+from ppgfast._engine.arrays import FloatArray
 from ppgfast.dsp.arguments import as_rate, as_series
-from ppgfast.errors import ArgumentError, ArgumentTypeError
+from ppgfast.errors import ArgumentError
 from ppgfast.pulse.intervals import as_times
 from ppgfast.pulse.r_peaks import find_r_peaks
+from ppgfast.pulse.tables import table_times
 
 Floats = NDArray[np.float64]
 
@@ -85,23 +87,9 @@ def transit_time(
     return table
 
 
-def _landmarks(points: pd.DataFrame) -> dict[str, Floats]:
-    if not isinstance(points, pd.DataFrame):
-        raise ArgumentTypeError(
-            f"points is a {type(points).__name__}. Pass the table of pulse_points."
-        )
-    if "onset_s" not in points or "peak_s" not in points:
-        raise ArgumentError(
-            f"points has the columns {list(points.columns)}, but needs 'onset_s' and 'peak_s'. "
-            "Pass the table of pulse_points."
-        )
-    absent = np.full(len(points), np.nan)
-    return {
-        name: as_series(points.get(f"{name}_s", absent), name="points", allow_empty=True).astype(
-            np.float64
-        )
-        for name in _LANDMARKS
-    }
+def _landmarks(points: pd.DataFrame) -> dict[str, FloatArray]:
+    times = table_times(points, "points", ("onset_s", "peak_s"), ("upslope_s",))
+    return {name: times[f"{name}_s"] for name in _LANDMARKS}
 
 
 def _r_peaks(ecg: ArrayLike | None, fs: float | None, r_peaks_s: ArrayLike | None) -> Floats:

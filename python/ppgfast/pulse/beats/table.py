@@ -76,9 +76,13 @@ def as_table(beats: Beats, polarity: str, first_row: int = 0) -> pd.DataFrame:
 
 def adjacent(beats: pd.DataFrame) -> BoolArray:
     """For each row but the last, whether the next row is the very next heartbeat."""
-    ends, onsets = beats["end_s"].to_numpy(float), beats["onset_s"].to_numpy(float)
-    touching: BoolArray = np.abs(onsets[1:] - ends[:-1]) <= _SAME_TIME_S
-    return touching
+    return touching(beats["onset_s"].to_numpy(float), beats["end_s"].to_numpy(float))
+
+
+def touching(onset_s: FloatArray, end_s: FloatArray) -> BoolArray:
+    """For each beat but the last, whether the next one begins at its end."""
+    same: BoolArray = np.abs(onset_s[1:] - end_s[:-1]) <= _SAME_TIME_S
+    return same
 
 
 def why_no_good_beat(beats: pd.DataFrame) -> str:

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from ppgfast._engine.arrays import FloatArray
 from ppgfast.dsp.arguments import as_output, as_signal
 from ppgfast.errors import ArgumentError
-from ppgfast.pulse.clean.tiles import as_pulse_rate, cleaned_tiles
+from ppgfast.pulse.clean.tiles import as_cleanable_rate, cleaned_tiles
 
 __all__ = ["clean"]
 
@@ -44,7 +44,7 @@ def clean(x: ArrayLike, fs: float) -> FloatArray:
     True
     """
     signal = as_signal(x)
-    rate = as_pulse_rate(fs)
+    rate = as_cleanable_rate(fs)
     length = signal.size if signal.size in signal.shape else signal.shape[-1]
     if length < min(signal.size, rate):
         raise ArgumentError(

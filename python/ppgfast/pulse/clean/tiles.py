@@ -31,7 +31,7 @@ _MIRROR_TICKS = 8
 _WILD_DEPARTURE = 1e30
 
 
-def as_pulse_rate(fs: object) -> float:
+def as_cleanable_rate(fs: object) -> float:
     """The sampling rate in hertz, if it is one at which a pulse can be cleaned."""
     rate = as_rate(fs)
     if not _RATES_HZ[0] <= rate <= _RATES_HZ[1]:
@@ -46,7 +46,7 @@ def cleaned_tiles(
     read: Callable[[int, int], FloatArray], length: int, fs: float
 ) -> Iterator[FloatArray]:
     """The cleaned signal in consecutive pieces, given `read(start, stop)` for its samples."""
-    factor = max(int(as_pulse_rate(fs) / _WORKING_HZ), 1)
+    factor = max(int(as_cleanable_rate(fs) / _WORKING_HZ), 1)
     tick = factor * tick_samples(fs / factor)
     for start in range(0, length, _TILE_TICKS * tick):
         stop = min(start + _TILE_TICKS * tick, length)

@@ -56,7 +56,7 @@ def pulse_rate(
     1     6.0      72.0         1.0
     2     8.0      72.0         1.0
     """
-    signal = as_series(x)
+    signal = as_series(x, allow_empty=True)
     windows = Windows.checked(signal.size, fs, window_s, step_s)
     estimate = METHODS[as_choice(method, "method", METHODS)]
     rate_bpm, confidence = (

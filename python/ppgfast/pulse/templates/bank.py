@@ -13,7 +13,8 @@ from ppgfast._engine.arrays import FloatArray
 from ppgfast.dsp.arguments import as_count, as_number, as_signal
 from ppgfast.dsp.series import resample_segments
 from ppgfast.errors import ArgumentError, PpgfastError
-from ppgfast.pulse.contour import as_pulses
+from ppgfast.pulse.arguments import as_pulses
+from ppgfast.pulse.tables import table_times
 from ppgfast.pulse.templates import bank_file
 from ppgfast.pulse.templates.forms import (
     LENGTH,
@@ -187,7 +188,8 @@ class TemplateBank:
         label = pd.Categorical.from_codes(
             np.where(r >= bound, codes, len(names) - 1), pd.Index(names)
         )
-        return beats[["onset_s", "end_s"]].assign(label=label, r=r)
+        times = table_times(beats, "beats", ("onset_s", "end_s"))
+        return pd.DataFrame({**times, "label": label, "r": r}, index=beats.index)
 
     def classify_recording(
         self,

@@ -9,7 +9,9 @@ import pandas as pd
 from ppgfast._engine.arrays import BoolArray, FloatArray, IndexArray
 from ppgfast.dsp.correlate import correlate
 from ppgfast.dsp.series import resample_segments
-from ppgfast.pulse.contour import good_rows, pulse_sign, stretches, table_times
+from ppgfast.pulse.arguments import pulse_sign
+from ppgfast.pulse.contour import stretches
+from ppgfast.pulse.tables import good_rows, require_within, table_times
 
 # Points from the onset to the end. A power of two, so that every Haar level halves it.
 LENGTH = 64
@@ -42,7 +44,8 @@ def standard_forms(
     A form has `LENGTH + 2 * SLIDE` points, stands on the line between its feet, and has unit
     variance.
     """
-    times = table_times(beats, "beats", ("onset_s", "end_s"), signal.size / fs)
+    times = table_times(beats, "beats", ("onset_s", "end_s"))
+    require_within(times, "beats", signal.size / fs)
     sign = pulse_sign(signal, fs, beats, polarity)
     for stretch in stretches(signal, fs, sign, times["onset_s"], times["end_s"]):
         contour, rows = stretch.contour, stretch.rows[stretch.own]
@@ -61,9 +64,8 @@ def standard_forms(
 
 def sound_rows(beats: pd.DataFrame) -> BoolArray:
     """The beats whose signal can be trusted. An odd shape may be just what a bank is for."""
-    if "reason" not in beats.columns:
-        return good_rows(beats)
-    return good_rows(beats) | (beats["reason"] == "odd shape").to_numpy(bool, na_value=False)
+    good = good_rows(beats)
+    return good | beats["reason"].isin(["odd shape"]).to_numpy() if "reason" in beats else good
 
 
 def match(forms: FloatArray, templates: FloatArray) -> Matches:

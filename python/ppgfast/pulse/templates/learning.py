@@ -10,7 +10,7 @@ import pandas as pd
 
 from ppgfast._engine.arrays import FloatArray
 from ppgfast.errors import ArgumentError, PpgfastWarning
-from ppgfast.pulse.contour import as_pulses
+from ppgfast.pulse.arguments import as_pulses
 from ppgfast.pulse.templates.clustering import cluster
 from ppgfast.pulse.templates.forms import sound_rows, standard_forms
 
