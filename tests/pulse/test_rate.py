@@ -6,7 +6,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import ppgfast as pf
-from ppgfast.dsp.fourier import reader_of
+from ppgfast.dsp.blocks import reader_of
 from ppgfast.pulse import windows as windows_module
 from ppgfast.pulse.rate import METHODS, ridge
 from ppgfast.pulse.rate.beats import rate_from_beats

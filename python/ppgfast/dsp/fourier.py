@@ -1,8 +1,8 @@
 """Amplitude and power spectra, averaged over overlapping tapered segments."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -10,22 +10,15 @@ from numpy.typing import ArrayLike
 
 from ppgfast._engine.arrays import FloatArray, IndexArray
 from ppgfast.dsp.arguments import as_positive, as_rate, as_series
+from ppgfast.dsp.blocks import Progress, Reader, reader_of
 from ppgfast.errors import ArgumentError
 
 if TYPE_CHECKING:
     import pandas as pd
 
-Reader: TypeAlias = Callable[[int, int], FloatArray]
-"""Gives the samples from a start to a stop index, so that a long signal is never held whole."""
-
 _FEWEST_SAMPLES = 4
 _BATCH_SAMPLES = 1 << 16  # a batch and its spectra stay within the cache
 _READ_SAMPLES = 1 << 20
-
-
-def reader_of(signal: FloatArray) -> Reader:
-    """A `Reader` of an array in memory."""
-    return lambda start, stop: signal[start:stop]
 
 
 def hann(size: int) -> FloatArray:
@@ -78,7 +71,7 @@ class Segments:
         read: Reader,
         points: int,
         bins: int | None = None,
-        progress: Callable[[float], None] | None = None,
+        progress: Progress | None = None,
     ) -> Iterator[tuple[IndexArray, FloatArray]]:
         """Batches of the segments without a gap: their numbers, and a spectrum for each.
 

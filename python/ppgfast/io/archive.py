@@ -4,9 +4,9 @@ import zipfile
 from importlib import import_module
 from pathlib import PurePosixPath
 
+from ppgfast.dsp.blocks import Progress
 from ppgfast.errors import FormatError
 from ppgfast.io import limits, names
-from ppgfast.io.contents import Progress
 from ppgfast.io.storage import BinaryFile, TemporaryFile
 
 COMPRESSORS = {b"\x1f\x8b": "gzip", b"BZh": "bz2", b"\xfd7zXZ\x00": "lzma"}

@@ -6,10 +6,11 @@ from pathlib import Path
 
 import numpy as np
 
+from ppgfast.dsp.blocks import Reader
 from ppgfast.errors import FormatError
 from ppgfast.io import names
 from ppgfast.io.channels import SLOWEST_WAVE_HZ, assign_roles, choose_ppg, listing
-from ppgfast.io.contents import Column, Contents, Reader
+from ppgfast.io.contents import Column, Contents
 from ppgfast.io.recording import Recording
 from ppgfast.io.timing.fit import Timing, fit
 from ppgfast.io.timing.grid import at_rate

@@ -1,17 +1,10 @@
 """What the module of a format finds in a file, before a channel and a rate are settled."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import datetime
 from pathlib import Path
 
-from ppgfast._engine.arrays import FloatArray
-
-Reader = Callable[[int, int], FloatArray]
-"""Gives the values from `start` up to `stop`, where 0 <= start < stop <= length, in any thread."""
-
-Progress = Callable[[float], None]
-"""Takes the fraction of the work that is done."""
+from ppgfast.dsp.blocks import Reader
 
 
 @dataclass(eq=False)

@@ -16,9 +16,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ppgfast._engine.arrays import FloatArray
+from ppgfast.dsp.blocks import Progress
 from ppgfast.errors import FormatError
 from ppgfast.io import limits
-from ppgfast.io.contents import Column, Contents, Progress
+from ppgfast.io.contents import Column, Contents
 from ppgfast.io.storage import BinaryFile
 from ppgfast.io.timing.grid import Grid
 

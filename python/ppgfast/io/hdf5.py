@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from ppgfast.dsp.blocks import Progress
 from ppgfast.io import limits, names
-from ppgfast.io.contents import Column, Contents, Progress
+from ppgfast.io.contents import Column, Contents
 from ppgfast.io.extras import import_extra
 from ppgfast.io.storage import BinaryFile, TemporaryFile
 from ppgfast.io.variables import signals_among, stored_columns

@@ -12,9 +12,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ppgfast.dsp.blocks import Progress
 from ppgfast.errors import FormatError
 from ppgfast.io import limits
-from ppgfast.io.contents import Column, Contents, Progress
+from ppgfast.io.contents import Column, Contents
 from ppgfast.io.storage import BinaryFile, TemporaryFile
 from ppgfast.io.variables import signals_among, stored_columns
 

@@ -9,10 +9,11 @@ import numpy as np
 from numpy.lib import format as npy_format
 
 from ppgfast._engine.arrays import FloatArray
+from ppgfast.dsp.blocks import Progress
 from ppgfast.errors import FormatError
 from ppgfast.io import limits
 from ppgfast.io.archive import unpack_member
-from ppgfast.io.contents import Column, Contents, Progress
+from ppgfast.io.contents import Column, Contents
 from ppgfast.io.storage import BinaryFile, TemporaryFile
 from ppgfast.io.variables import as_floats, signals_among, stored_columns
 

@@ -10,9 +10,10 @@ import pyarrow as pa
 from pyarrow import parquet, types
 
 from ppgfast._engine.arrays import FloatArray
+from ppgfast.dsp.blocks import Progress
 from ppgfast.errors import FormatError
 from ppgfast.io import limits, names
-from ppgfast.io.contents import Column, Contents, Progress
+from ppgfast.io.contents import Column, Contents
 from ppgfast.io.storage import BinaryFile, Spool
 from ppgfast.io.text.clock import Clock
 from ppgfast.io.variables import as_floats

@@ -8,10 +8,11 @@ from importlib import import_module
 from pathlib import Path
 
 from ppgfast.dsp.arguments import as_rate
+from ppgfast.dsp.blocks import Progress
 from ppgfast.errors import ArgumentTypeError, FileError, FormatError, PpgfastError
 from ppgfast.io import archive
 from ppgfast.io.assemble import assemble
-from ppgfast.io.contents import Contents, Progress
+from ppgfast.io.contents import Contents
 from ppgfast.io.recording import Recording
 from ppgfast.io.storage import BinaryFile, TemporaryFile
 

@@ -11,10 +11,11 @@ from numpy.typing import ArrayLike, NDArray
 
 from ppgfast._engine.arrays import FloatArray
 from ppgfast.dsp.arguments import as_choice, as_count, as_rate, as_series
+from ppgfast.dsp.blocks import Reader
 from ppgfast.dsp.memory import require_memory
 from ppgfast.errors import ArgumentError, ArgumentTypeError
 from ppgfast.io.channels import assign_roles, choose_ppg
-from ppgfast.io.contents import Column, Reader
+from ppgfast.io.contents import Column
 
 # Long requests are served in blocks of this many samples, which bounds what a reader allocates.
 _BLOCK = 1 << 20

@@ -18,8 +18,8 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from ppgfast._engine.arrays import FloatArray
+from ppgfast.dsp.blocks import Reader
 from ppgfast.errors import FileError
-from ppgfast.io.contents import Reader
 
 # Interleaved channels are read in pieces of this size, so that many channels cost no more memory
 # than one.

@@ -9,9 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ppgfast._engine.arrays import FloatArray
+from ppgfast.dsp.blocks import Reader
 from ppgfast.errors import FormatError
 from ppgfast.io import limits, names
-from ppgfast.io.contents import Column, Reader
+from ppgfast.io.contents import Column
 from ppgfast.io.storage import BinaryFile
 
 # A shorter variable beside a longer one is a setting, such as a list of gains, and no signal.

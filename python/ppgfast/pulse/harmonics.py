@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 
 from ppgfast._engine.arrays import ComplexArray, FloatArray
 from ppgfast.dsp.arguments import as_count, as_rate, as_series
-from ppgfast.dsp.fourier import reader_of
+from ppgfast.dsp.blocks import reader_of
 from ppgfast.dsp.memory import require_memory
 from ppgfast.errors import ArgumentError
 from ppgfast.pulse.folding import SHORTEST_PERIOD_S, fold

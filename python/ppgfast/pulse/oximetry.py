@@ -1,7 +1,6 @@
 """Oxygen saturation from the first harmonics of red and infrared light."""
 
 import warnings
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -10,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from ppgfast._engine.arrays import BoolArray, ComplexArray, FloatArray
 from ppgfast.dsp.arguments import as_series
-from ppgfast.dsp.fourier import Reader, reader_of
+from ppgfast.dsp.blocks import Progress, Reader, reader_of
 from ppgfast.errors import ArgumentError, PpgfastWarning
 from ppgfast.pulse.beats import find_beats_in_blocks
 from ppgfast.pulse.calibration import Curve, as_curve
@@ -118,7 +117,7 @@ def oximetry_by_window(
     read_ir: Reader,
     windows: Windows,
     calibration: Curve | ArrayLike | None = None,
-    progress: Callable[[float], None] | None = None,
+    progress: Progress | None = None,
     beats: pd.DataFrame | None = None,
 ) -> pd.DataFrame:
     """The table of `oximetry` for signals that are read block by block.

@@ -1,13 +1,12 @@
 """The R peaks of an ECG, whichever way up it was recorded."""
 
 import math
-from collections.abc import Callable
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from ppgfast._engine.arrays import FloatArray
+from ppgfast.dsp.blocks import Reader
 from ppgfast.errors import ArgumentError
 
 Floats = NDArray[np.float64]
@@ -42,9 +41,7 @@ _SMOOTHING_S = 0.005
 _BLOCK_SAMPLES = 1 << 18
 
 
-def find_r_peaks(
-    read: Callable[[int, int], FloatArray], length: int, fs: float, *, block: int = _BLOCK_SAMPLES
-) -> Floats:
+def find_r_peaks(read: Reader, length: int, fs: float, *, block: int = _BLOCK_SAMPLES) -> Floats:
     """The times of the R peaks in seconds, between samples.
 
     `read(start, stop)` gives samples of the ECG, about `block` at a time. The peak is the top of

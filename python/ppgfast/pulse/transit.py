@@ -6,6 +6,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ppgfast._engine.arrays import FloatArray
 from ppgfast.dsp.arguments import as_rate, as_series
+from ppgfast.dsp.blocks import reader_of
 from ppgfast.errors import ArgumentError
 from ppgfast.pulse.intervals import as_times
 from ppgfast.pulse.r_peaks import find_r_peaks
@@ -95,7 +96,7 @@ def _landmarks(points: pd.DataFrame) -> dict[str, FloatArray]:
 def _r_peaks(ecg: ArrayLike | None, fs: float | None, r_peaks_s: ArrayLike | None) -> Floats:
     if ecg is not None and r_peaks_s is None:
         signal = as_series(ecg, name="ecg")
-        return find_r_peaks(lambda start, stop: signal[start:stop], signal.size, as_rate(fs))
+        return find_r_peaks(reader_of(signal), signal.size, as_rate(fs))
     if ecg is None and r_peaks_s is not None:
         times = as_times(r_peaks_s, "r_peaks_s")
         return times[~np.isnan(times)]

@@ -1,7 +1,7 @@
 """Sliding windows counted from the first sample, and their samples a batch at a time."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,7 +9,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from ppgfast._engine.arrays import FloatArray, IndexArray
 from ppgfast.dsp.arguments import as_positive, as_rate
-from ppgfast.dsp.fourier import Reader
+from ppgfast.dsp.blocks import Progress, Reader
 from ppgfast.dsp.memory import require_memory
 from ppgfast.errors import ArgumentError
 
@@ -113,7 +113,7 @@ class Thinned:
         return (starts + size / 2 - 0.5 / self.factor) / self.fs
 
     def frames(
-        self, windows: Windows, progress: Callable[[float], None] | None = None
+        self, windows: Windows, progress: Progress | None = None
     ) -> Iterator[tuple[slice, FloatArray]]:
         """Batches of windows: which they are, and their samples with a row for each."""
         starts, size = self._layout(windows)

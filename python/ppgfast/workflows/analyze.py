@@ -1,7 +1,6 @@
 """The main job: from a recording to its beats, windows and summary, in bounded memory."""
 
 import os
-from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextvars import copy_context
 from typing import TYPE_CHECKING, Any
@@ -13,6 +12,7 @@ from numpy.typing import ArrayLike
 from ppgfast._engine import backend_info
 from ppgfast._engine.arrays import FloatArray
 from ppgfast.dsp.arguments import as_choice, as_positive, as_rate, as_series
+from ppgfast.dsp.blocks import Progress
 from ppgfast.errors import ArgumentError, ArgumentTypeError
 from ppgfast.io.output import StrPath
 from ppgfast.io.recording import Recording
@@ -33,7 +33,6 @@ from ppgfast.workflows.summary import summarize
 if TYPE_CHECKING:
     from ppgfast.pulse.templates import TemplateBank
 
-Progress = Callable[[float], None]
 
 # An hour makes the margins of a few minutes cheap. The cap bounds memory at high sampling rates.
 _BLOCK_S = 3600.0

@@ -15,6 +15,7 @@ import pandas as pd
 
 from ppgfast._engine import backend_info, config
 from ppgfast.dsp.arguments import as_count
+from ppgfast.dsp.blocks import Progress
 from ppgfast.errors import ArgumentError, PpgfastError
 from ppgfast.io.output import atomic_file, atomic_folder, result_files, write_csv
 from ppgfast.io.read import SUFFIXES
@@ -66,7 +67,7 @@ def batch(
     jobs: int | None = None,
     scheduler: str | None = None,
     overwrite: bool = False,
-    progress: Callable[[float], None] | None = None,
+    progress: Progress | None = None,
 ) -> Batch:
     """Analyse the files and folders `sources` with the `settings` of `analyze`.
 

@@ -1,6 +1,6 @@
 """Denoises a recording into a file, block by block."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from itertools import chain
 from pathlib import Path
 from typing import Any
@@ -10,6 +10,7 @@ import pyarrow as pa
 from pyarrow import csv, parquet
 
 from ppgfast._engine.arrays import FloatArray
+from ppgfast.dsp.blocks import Progress
 from ppgfast.dsp.denoise import block_layout, denoise
 from ppgfast.errors import ArgumentError
 from ppgfast.io.output import StrPath, atomic_file
@@ -70,7 +71,7 @@ def write_signal(
     path: StrPath,
     *,
     overwrite: bool = False,
-    progress: Callable[[float], None] | None = None,
+    progress: Progress | None = None,
 ) -> None:
     """Write `blocks`, made from `source`, as the columns `time_s` and `ppg`, atomically."""
     with atomic_file(as_signal_path(path), inputs=source.files, overwrite=overwrite) as draft:
@@ -82,7 +83,7 @@ def write_signal(
 
 
 def _tables(
-    blocks: Iterable[FloatArray], source: Recording, progress: Callable[[float], None] | None
+    blocks: Iterable[FloatArray], source: Recording, progress: Progress | None
 ) -> Iterator[Any]:
     done = 0
     for block in blocks:

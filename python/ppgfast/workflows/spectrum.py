@@ -2,7 +2,6 @@
 
 import json
 import math
-from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -12,6 +11,7 @@ import pandas as pd
 
 from ppgfast._engine.arrays import FloatArray
 from ppgfast.dsp.arguments import as_number
+from ppgfast.dsp.blocks import Progress
 from ppgfast.dsp.wavelet_spectrum import SpectrumComparison, WaveletSpectrum, spectrum_in_blocks
 from ppgfast.errors import ArgumentError
 from ppgfast.io.output import write_csv
@@ -25,7 +25,7 @@ def recording_spectrum(
     *,
     start_s: float = 0.0,
     end_s: float | None = None,
-    progress: Callable[[float], None] | None = None,
+    progress: Progress | None = None,
     **options: Any,
 ) -> WaveletSpectrum:
     """`wavelet_spectrum`, with its `options`, of the PPG from `start_s` to `end_s`.
@@ -49,7 +49,7 @@ def reference_spectrum(
     reference: Recording,
     like: WaveletSpectrum,
     *,
-    progress: Callable[[float], None] | None = None,
+    progress: Progress | None = None,
 ) -> WaveletSpectrum:
     """The spectrum of all of `reference`, with wavelets of the same frequencies as `like` has."""
     if like.scales is None:

@@ -1,12 +1,13 @@
 """Learning and matching templates on recordings that need not fit in memory."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import pandas as pd
 
 from ppgfast._engine.arrays import FloatArray
+from ppgfast.dsp.blocks import Progress
 from ppgfast.io.recording import Recording
 from ppgfast.pulse.beats import find_beats_in_blocks
 from ppgfast.pulse.templates.bank import DEFAULT_MIN_R, TemplateBank
@@ -24,7 +25,7 @@ def learn_bank(
     min_r: float | None,
     polarity: str,
     seed: int,
-    progress: Callable[[float], None],
+    progress: Progress,
 ) -> TemplateBank:
     """`TemplateBank.learn`, with no label or one for each recording."""
     harvest = Harvest(seed)
@@ -43,7 +44,7 @@ def classify_beats(
     *,
     min_r: float | None,
     polarity: str,
-    progress: Callable[[float], None],
+    progress: Progress,
 ) -> pd.DataFrame:
     """`TemplateBank.classify` on a recording."""
     tables = [
@@ -54,7 +55,7 @@ def classify_beats(
 
 
 def _pieces(
-    recording: Recording, polarity: str, progress: Callable[[float], None] | None
+    recording: Recording, polarity: str, progress: Progress | None
 ) -> Iterator[tuple[FloatArray, pd.DataFrame, dict[str, pd.Series]]]:
     """Stretches of samples, their beats timed from their own start, and the beats' true times."""
     fs = recording.fs

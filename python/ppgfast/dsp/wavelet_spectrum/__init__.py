@@ -6,7 +6,8 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from ppgfast.dsp.arguments import as_choice, as_positive, as_rate, as_series
-from ppgfast.dsp.fourier import Reader, Segments, reader_of
+from ppgfast.dsp.blocks import Progress, Reader, reader_of
+from ppgfast.dsp.fourier import Segments
 from ppgfast.dsp.wavelet_spectrum.across_scales import spectrum_across_scales
 from ppgfast.dsp.wavelet_spectrum.along_time import spectrum_along_time
 from ppgfast.dsp.wavelet_spectrum.result import Axis, SpectrumComparison, WaveletSpectrum
@@ -101,7 +102,7 @@ def spectrum_in_blocks(
     length: int,
     fs: float,
     *,
-    progress: Callable[[float], None] | None = None,
+    progress: Progress | None = None,
     along: str = "time",
     segment_s: float | None = None,
     step_s: float | None = None,

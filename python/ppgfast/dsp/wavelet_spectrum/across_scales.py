@@ -1,13 +1,13 @@
 """The Fourier transform of each column of Morlet coefficients, averaged over time."""
 
-from collections.abc import Callable
 from itertools import pairwise
 
 import numpy as np
 
 from ppgfast._engine.arrays import BoolArray, FloatArray
 from ppgfast.dsp.arguments import as_output
-from ppgfast.dsp.fourier import Reader, Segments
+from ppgfast.dsp.blocks import Progress, Reader
+from ppgfast.dsp.fourier import Segments
 from ppgfast.dsp.wavelet_spectrum.amplitude import pulse_amplitude
 from ppgfast.dsp.wavelet_spectrum.result import Axis, WaveletSpectrum
 from ppgfast.dsp.wavelet_spectrum.wavelets import MatlabMorlets, Wavelets
@@ -26,7 +26,7 @@ def spectrum_across_scales(
     segments: Segments,
     wavelets: Wavelets,
     step_s: float | None,
-    progress: Callable[[float], None] | None,
+    progress: Progress | None,
 ) -> WaveletSpectrum:
     """The spectrum across scales, each of whose columns is the mean over `step_s`."""
     fs, rows, distinct = wavelets.fs, wavelets.freqs.size, wavelets.distinct_rows
@@ -95,7 +95,7 @@ def _in_blocks(
     hop: int,
     means: FloatArray,
     tally: _Tally,
-    progress: Callable[[float], None] | None,
+    progress: Progress | None,
 ) -> None:
     """Write the mean over each hop to `means`, and add every column to `tally`."""
     length, reach = tally.length, wavelets.reach

@@ -4,12 +4,11 @@ A row is the signal filtered by one wavelet, so its spectrum is the signal's tim
 The coefficients themselves are never needed: one FFT of each segment serves all the rows.
 """
 
-from collections.abc import Callable
-
 import numpy as np
 
 from ppgfast._engine.arrays import FloatArray
-from ppgfast.dsp.fourier import Reader, Segments
+from ppgfast.dsp.blocks import Progress, Reader
+from ppgfast.dsp.fourier import Segments
 from ppgfast.dsp.memory import require_memory
 from ppgfast.dsp.wavelet_spectrum.amplitude import AmplitudeMeter
 from ppgfast.dsp.wavelet_spectrum.result import Axis, WaveletSpectrum
@@ -29,7 +28,7 @@ def spectrum_along_time(
     segments: Segments,
     wavelets: Wavelets,
     step_s: float | None,
-    progress: Callable[[float], None] | None,
+    progress: Progress | None,
 ) -> WaveletSpectrum:
     """The spectrum along time, with a step of history for each `step_s` of segments."""
     fs, points = segments.fs, _PADDING * segments.size

@@ -5,7 +5,8 @@ import math
 import numpy as np
 
 from ppgfast._engine.arrays import FloatArray
-from ppgfast.dsp.fourier import Reader, Segments
+from ppgfast.dsp.blocks import Reader
+from ppgfast.dsp.fourier import Segments
 from ppgfast.dsp.wavelet_spectrum.wavelets import PULSE_BAND_HZ
 
 

@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 from itertools import chain
 
+from ppgfast.dsp.blocks import Progress
 from ppgfast.io import limits
-from ppgfast.io.contents import Contents, Progress
+from ppgfast.io.contents import Contents
 from ppgfast.io.storage import BinaryFile
 from ppgfast.io.text import cells, decoding, devices, labels, rows
 from ppgfast.io.text.header import read_header

@@ -5,9 +5,9 @@ import re
 from collections.abc import Iterator
 from contextlib import suppress
 
+from ppgfast.dsp.blocks import Progress
 from ppgfast.errors import FormatError
 from ppgfast.io import limits, names
-from ppgfast.io.contents import Progress
 from ppgfast.io.storage import BinaryFile
 
 # Large enough to hide the cost of a call to the parser, and small enough to stay in the cache.

@@ -14,8 +14,8 @@ from itertools import pairwise
 
 import numpy as np
 
+from ppgfast.dsp.blocks import Reader
 from ppgfast.io import limits
-from ppgfast.io.contents import Reader
 from ppgfast.io.timing.gaps import BRIDGED_S, Survey, survey
 from ppgfast.io.timing.grid import Grid, Positions, Rows
 from ppgfast.io.timing.stamps import Seconds, Stamps, row_blocks

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ppgfast._engine.arrays import FloatArray
-from ppgfast.io.contents import Reader
+from ppgfast.dsp.blocks import Reader
 
 Positions = NDArray[np.float64]
 Rows = NDArray[np.int64]

@@ -9,9 +9,10 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
+from ppgfast.dsp.blocks import Reader
 from ppgfast.errors import FormatError
 from ppgfast.io import names
-from ppgfast.io.contents import Column, Reader
+from ppgfast.io.contents import Column
 from ppgfast.io.storage import Spool
 
 Seconds = NDArray[np.float64]

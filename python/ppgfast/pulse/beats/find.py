@@ -1,7 +1,6 @@
 """Runs the detector over an array, or over a recording of any length, block by block."""
 
 import math
-from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
@@ -9,10 +8,11 @@ from numpy.typing import ArrayLike
 
 from ppgfast._engine.arrays import BoolArray, FloatArray
 from ppgfast.dsp.arguments import as_choice, as_count, as_series
+from ppgfast.dsp.blocks import Progress, Reader, reader_of
 from ppgfast.pulse.beats.glitches import find_glitches
 from ppgfast.pulse.beats.grading import grade
 from ppgfast.pulse.beats.outline import outline_pulses
-from ppgfast.pulse.beats.polarity import POLARITIES, Reader, detect_polarity
+from ppgfast.pulse.beats.polarity import POLARITIES, detect_polarity
 from ppgfast.pulse.beats.table import Beats, as_table, joined, no_beats
 from ppgfast.pulse.beats.trace import Grid, Trace, as_pulse_rate, grid_for, make_trace
 from ppgfast.pulse.beats.upstrokes import Upstrokes, find_upstrokes
@@ -62,9 +62,7 @@ def find_beats(x: ArrayLike, fs: float, *, polarity: str = "auto") -> pd.DataFra
     72
     """
     signal = as_series(x, allow_empty=True)
-    return find_beats_in_blocks(
-        lambda start, stop: signal[start:stop], signal.size, fs, polarity=polarity
-    )
+    return find_beats_in_blocks(reader_of(signal), signal.size, fs, polarity=polarity)
 
 
 def find_beats_in_blocks(
@@ -74,7 +72,7 @@ def find_beats_in_blocks(
     *,
     polarity: str = "auto",
     block_size: int | None = None,
-    progress: Callable[[float], None] | None = None,
+    progress: Progress | None = None,
 ) -> pd.DataFrame:
     """`find_beats` of the `length` samples that `read(start, stop)` gives, in bounded memory.
 

@@ -1,18 +1,14 @@
 """Tells which way the pulses of a signal point."""
 
-from collections.abc import Callable
 from functools import lru_cache
-from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 
 from ppgfast._engine.arrays import FloatArray
 from ppgfast.dsp.arguments import as_series
+from ppgfast.dsp.blocks import Reader, reader_of
 from ppgfast.dsp.series import fir, lowpass_taps
-
-Reader: TypeAlias = Callable[[int, int], ArrayLike]
 
 POLARITIES = ("auto", "up", "down")
 
@@ -57,7 +53,7 @@ def count_votes(total: float, count: float) -> str:
 def polarity_of(x: FloatArray, fs: float, beats: pd.DataFrame | None = None) -> str:
     """The polarity with which `beats` were found, or else the one detected in `x`."""
     known = None if beats is None else beats.attrs.get("polarity")
-    return str(known or detect_polarity(lambda start, stop: x[start:stop], x.size, fs))
+    return str(known or detect_polarity(reader_of(x), x.size, fs))
 
 
 def upright_votes(windows: FloatArray, fs: float) -> FloatArray:

@@ -7,14 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ppgfast._engine.arrays import FloatArray, IndexArray
-from ppgfast.dsp.arguments import as_rate
 from ppgfast.dsp.series import fir, lowpass_taps, resample_segments, true_runs
-from ppgfast.errors import ArgumentError
 
-# Below this rate a fast pulse has no shape left.
-_LOWEST_FS_HZ = 10.0
-# Far above any PPG. It keeps a rate in the wrong unit from asking for a filter of endless length.
-_HIGHEST_FS_HZ = 200_000.0
 # The working rate is the first multiple or whole fraction of fs from here up. Five samples to
 # the shortest wave that passes the filter let a parabola time a peak to about a millisecond.
 _WORKING_RATE_HZ = 50.0
@@ -83,22 +77,6 @@ class Trace(NamedTuple):
         """The slope of the baseline at each working sample."""
         coarse = sample / _BASELINE_STEP
         return resample_segments(self.coarse_drift, coarse, coarse, 1)[:, 0]
-
-
-def as_pulse_rate(fs: object) -> float:
-    """`fs` as a sampling rate that can hold a pulse wave."""
-    rate = as_rate(fs)
-    if rate < _LOWEST_FS_HZ:
-        raise ArgumentError(
-            f"fs={rate:g} Hz is too low for a pulse wave. This may be a heart-rate series and not "
-            f"the waveform. Pass the PPG itself, sampled at {_LOWEST_FS_HZ:g} Hz or more."
-        )
-    if rate > _HIGHEST_FS_HZ:
-        raise ArgumentError(
-            f"fs={rate:g} Hz is too high for a pulse wave. Pass the rate in hertz, "
-            f"at most {_HIGHEST_FS_HZ:g}."
-        )
-    return rate
 
 
 @lru_cache(maxsize=16)

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from ppgfast._engine.arrays import FloatArray
 from ppgfast.dsp.arguments import as_output, as_signal
+from ppgfast.dsp.blocks import reader_of
 from ppgfast.errors import ArgumentError
 from ppgfast.pulse.clean.tiles import as_cleanable_rate, cleaned_tiles
 
@@ -59,6 +60,6 @@ def clean(x: ArrayLike, fs: float) -> FloatArray:
 
 def _clean_into(target: FloatArray, signal: FloatArray, fs: float) -> None:
     done = 0
-    for tile in cleaned_tiles(lambda start, stop: signal[start:stop], signal.size, fs):
+    for tile in cleaned_tiles(reader_of(signal), signal.size, fs):
         np.copyto(target[done : done + tile.size], tile)
         done += tile.size

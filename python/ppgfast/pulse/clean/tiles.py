@@ -1,11 +1,12 @@
 """Cleans a signal of any length tile by tile, in memory that does not grow with it."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 
 from ppgfast._engine.arrays import BoolArray, FloatArray
 from ppgfast.dsp.arguments import as_rate
+from ppgfast.dsp.blocks import Reader
 from ppgfast.errors import ArgumentError
 from ppgfast.pulse.clean.alike import SEARCH_TICKS, filter_across_alike
 from ppgfast.pulse.clean.frames import tick_samples
@@ -42,9 +43,7 @@ def as_cleanable_rate(fs: object) -> float:
     return rate
 
 
-def cleaned_tiles(
-    read: Callable[[int, int], FloatArray], length: int, fs: float
-) -> Iterator[FloatArray]:
+def cleaned_tiles(read: Reader, length: int, fs: float) -> Iterator[FloatArray]:
     """The cleaned signal in consecutive pieces, given `read(start, stop)` for its samples."""
     factor = max(int(as_cleanable_rate(fs) / _WORKING_HZ), 1)
     tick = factor * tick_samples(fs / factor)

@@ -5,7 +5,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from ppgfast.dsp.arguments import as_choice, as_series
-from ppgfast.dsp.fourier import reader_of
+from ppgfast.dsp.blocks import reader_of
 from ppgfast.pulse.rate.beats import rate_by_beats
 from ppgfast.pulse.rate.cycle_mean import rate_by_cycle_mean
 from ppgfast.pulse.rate.ridge import rate_by_ridge

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from ppgfast._engine.arrays import FloatArray
-from ppgfast.dsp.fourier import Reader
+from ppgfast.dsp.blocks import Reader
 from ppgfast.pulse.beats import adjacent, find_beats_in_blocks
 from ppgfast.pulse.windows import Windows
 

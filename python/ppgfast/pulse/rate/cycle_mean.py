@@ -3,7 +3,7 @@
 import numpy as np
 
 from ppgfast._engine.arrays import FloatArray
-from ppgfast.dsp.fourier import Reader
+from ppgfast.dsp.blocks import Reader
 from ppgfast.pulse.folding import fold
 from ppgfast.pulse.windows import Thinned, Windows
 

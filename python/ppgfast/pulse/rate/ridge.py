@@ -8,7 +8,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ppgfast._engine.arrays import BoolArray, FloatArray, IndexArray
-from ppgfast.dsp.fourier import Reader
+from ppgfast.dsp.blocks import Reader
 from ppgfast.dsp.scalogram import HIGHEST_CYCLES, scalogram
 from ppgfast.dsp.series import window_median
 from ppgfast.pulse.folding import LONGEST_PERIOD_S, SHORTEST_PERIOD_S, fold, peak_offset

@@ -16,7 +16,8 @@ from functools import lru_cache
 import numpy as np
 
 from ppgfast._engine.arrays import FloatArray
-from ppgfast.dsp.fourier import Reader, hann
+from ppgfast.dsp.blocks import Reader
+from ppgfast.dsp.fourier import hann
 from ppgfast.pulse.folding import ABOUT_AS_WELL, SHORTEST_PERIOD_S, Folds, centre, fold
 from ppgfast.pulse.windows import Thinned, Windows
 

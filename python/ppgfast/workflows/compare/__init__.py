@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from ppgfast._engine.arrays import FloatArray
 from ppgfast.dsp.arguments import as_choice, as_count, as_number, as_rate, as_series, as_signal
+from ppgfast.dsp.blocks import Progress
 from ppgfast.dsp.memory import require_memory
 from ppgfast.dsp.metrics import metrics_from_powers
 from ppgfast.errors import ArgumentError
@@ -44,7 +45,7 @@ def compare_wavelets(
     preset: str | None = None,
     repeats: int = 3,
     seed: int = 0,
-    progress: Callable[[float], None] | None = None,
+    progress: Progress | None = None,
 ) -> pd.DataFrame:
     """Add noise to a clean signal, denoise it in every way asked for, and rank the results.
 
