@@ -50,7 +50,7 @@ def deliver(rows: FloatArray, axis: int, out: FloatArray | None, *sources: objec
 def is_complex(data: object) -> bool:
     """Whether `data` holds complex numbers, whose two parts are transformed apart."""
     if isinstance(data, np.ndarray):
-        return data.dtype.kind == "c"
+        return bool(data.dtype.kind == "c")
     try:
         return data is not None and np.asarray(data).dtype.kind == "c"
     except ValueError:  # ragged rows, which the later checks explain

@@ -7,7 +7,7 @@ from ppgfast._engine.arrays import FloatArray
 from ppgfast.dsp.arguments import as_choice, as_series
 from ppgfast.pulse.beats import find_beats, polarity_of
 from ppgfast.pulse.beats.polarity import POLARITIES
-from ppgfast.pulse.beats.trace import as_pulse_rate
+from ppgfast.pulse.sampling import as_pulse_rate
 from ppgfast.pulse.tables import as_frame
 
 

@@ -10,11 +10,11 @@ from ppgfast._engine.arrays import BoolArray, FloatArray
 from ppgfast.dsp.arguments import as_number, as_series
 from ppgfast.errors import ArgumentError, PpgfastWarning
 from ppgfast.pulse.arguments import pulse_sign
-from ppgfast.pulse.beats.trace import as_pulse_rate
 from ppgfast.pulse.contour import Contour, in_time_order, stretches
 from ppgfast.pulse.curve import Curve, either, only
 from ppgfast.pulse.points import POINTS, pulse_points
 from ppgfast.pulse.ranges import RANGES, duration_range_s, placed
+from ppgfast.pulse.sampling import as_pulse_rate
 from ppgfast.pulse.tables import good_rows, require_within, table_times
 
 # A table marked by hand, or by another tool, may lack the further points.

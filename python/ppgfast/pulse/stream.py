@@ -13,7 +13,8 @@ from ppgfast.dsp.arguments import as_choice, as_series
 from ppgfast.pulse.beats import polarity as voting
 from ppgfast.pulse.beats.find import detect
 from ppgfast.pulse.beats.table import Beats, as_table, joined, no_beats
-from ppgfast.pulse.beats.trace import as_pulse_rate, grid_for
+from ppgfast.pulse.beats.trace import grid_for
+from ppgfast.pulse.sampling import as_pulse_rate
 
 # The detector sees this much of the past, which covers its longest window.
 _HISTORY_S = 44.0

@@ -65,7 +65,7 @@ def good_rows(table: pd.DataFrame, name: str = "beats") -> BoolArray:
             f"{name} has good={reprlib.repr(values.tolist()[verdicts.index(None)])}. "
             "Pass True or False in that column."
         )
-    return np.array([*verdicts, False])[codes]  # the code of a missing value is -1
+    return np.take(np.array([*verdicts, False], dtype=bool), codes)  # a missing value's code is -1
 
 
 def _seconds(table: pd.DataFrame, name: str, label: str) -> FloatArray:

@@ -17,9 +17,9 @@ from ppgfast.errors import ArgumentError, ArgumentTypeError
 from ppgfast.io.output import StrPath
 from ppgfast.io.recording import Recording
 from ppgfast.pulse.beats import find_beats_in_blocks
-from ppgfast.pulse.beats.trace import as_pulse_rate
 from ppgfast.pulse.calibration import Curve, as_curve
 from ppgfast.pulse.rate.beats import rate_from_beats
+from ppgfast.pulse.sampling import as_pulse_rate
 from ppgfast.pulse.variability import variability
 from ppgfast.pulse.windows import SHORTEST_WINDOW_S, Windows
 from ppgfast.workflows.analysis import Analysis

@@ -5,7 +5,7 @@ or all float64. A mode, rule or kind of shrinking is passed as its position in t
 which follow the enumerations of the C++ headers.
 """
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from typing import Any, Protocol
 
 from ppgfast._engine.arrays import FloatArray
@@ -38,7 +38,7 @@ class Filters(Protocol):
         """The length of each of its filters."""
 
 
-class WaveletKernels(Protocol):
+class WaveletKernels(Hashable, Protocol):
     """What each backend's `WaveletEngine` offers."""
 
     def daubechies(self, order: int, /) -> Filters:

@@ -14,8 +14,9 @@ from ppgfast.pulse.beats.grading import grade
 from ppgfast.pulse.beats.outline import outline_pulses
 from ppgfast.pulse.beats.polarity import POLARITIES, detect_polarity
 from ppgfast.pulse.beats.table import Beats, as_table, joined, no_beats
-from ppgfast.pulse.beats.trace import Grid, Trace, as_pulse_rate, grid_for, make_trace
+from ppgfast.pulse.beats.trace import Grid, Trace, grid_for, make_trace
 from ppgfast.pulse.beats.upstrokes import Upstrokes, find_upstrokes
+from ppgfast.pulse.sampling import as_pulse_rate
 
 # No sample further than this from a beat bears on it: the reaches of all the steps, added up.
 MARGIN_S = 170.0

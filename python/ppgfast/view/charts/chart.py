@@ -65,13 +65,13 @@ class Chart:
             self.layout[_name("yaxis", panel)] = {**y, "anchor": _name("x", panel)}
         return self
 
-    def add(self, kind: str, x: ArrayLike, y: ArrayLike, panel: int = 1, **rest: Any) -> None:
+    def add(self, kind: str, x: ArrayLike, y: ArrayLike, panel: int = 1, /, **rest: Any) -> None:
         """Add a trace. It is in the legend if it has a name."""
         x_axis, y_axis = self._axes(panel)
         trace = {"type": kind, "x": x, "y": y, "xaxis": x_axis, "yaxis": y_axis}
         self.data.append({**trace, "showlegend": "name" in rest, **rest})
 
-    def line(self, x: ArrayLike, y: ArrayLike, colour: str, panel: int = 1, **rest: Any) -> None:
+    def line(self, x: ArrayLike, y: ArrayLike, colour: str, panel: int = 1, /, **rest: Any) -> None:
         """Add a line, which NaN breaks."""
         line = {"color": colour, "width": rest.pop("width", 1.6)}
         self.add("scatter", x, y, panel, **{"mode": "lines", "line": line, **rest})

@@ -13,11 +13,11 @@ from dash import (
     Output,
     State,
     ctx,
-    dcc,
     html,
     no_update,
     set_props,
 )
+from dash.dcc.express import send_bytes
 from dash.exceptions import PreventUpdate
 
 from ppgfast.errors import ArgumentError, PpgfastError
@@ -46,7 +46,7 @@ def connect(app: Dash, shelf: Shelf) -> None:
         return [kind(name, "value") for name in names]
 
     def outputs(*places: str) -> list[Output]:
-        return [Output(*place.split(".")) for place in places]
+        return [Output(name, part) for name, part in (place.split(".") for place in places)]
 
     span, choice = Input("span", "data"), State("choice", "data")
     tab, band = Input("tab", "value"), values(_BAND)
@@ -264,5 +264,5 @@ def _export(shelf: Shelf, _clicks: int, denoiser: list[Any], shown: list[Any]) -
     with _telling("export"):
         study, span = _showing(shelf, shown)
         name = f"{PurePath(study.recording.name).stem}-{span.start_s:.0f}-{span.end_s:.0f}s.zip"
-        return dcc.send_bytes(partial(study.export, span, Denoiser.from_fields(*denoiser)), name)
+        return send_bytes(partial(study.export, span, Denoiser.from_fields(*denoiser)), name)
     return no_update

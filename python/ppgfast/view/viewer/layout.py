@@ -113,7 +113,7 @@ def _charts() -> Component:
 
 def _tabs() -> Component:
     spectra = html.Div([_graph("surface"), _graph("curve")], className="halves")
-    contents = {
+    contents: dict[str, list[Component]] = {
         "scalogram": [
             _graph("scalogram", _OVER_TIME),
             html.P(id="scalogram-note", className="caption"),

@@ -104,7 +104,7 @@ def create_app(shelf: Shelf, first: Choice, host: str) -> flask.Flask:
 
     app = Dash(
         __name__,
-        server=server,
+        server=server,  # type: ignore[arg-type]  # Dash takes a Flask too, and says otherwise
         assets_folder=str(Path(__file__).with_name("assets")),
         title="ppgfast viewer",
         update_title="",
