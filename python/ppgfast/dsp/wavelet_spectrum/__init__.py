@@ -1,6 +1,5 @@
 """The Fourier spectrum of Morlet coefficients, as a surface and as its averaged curve."""
 
-from collections.abc import Callable
 from typing import Any
 
 from numpy.typing import ArrayLike

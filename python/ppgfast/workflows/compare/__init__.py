@@ -1,7 +1,7 @@
 """Ranks ways to denoise a signal, by adding known noise to it and taking it out again."""
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from itertools import product
 
 import numpy as np
