@@ -16,8 +16,7 @@ using namespace dwt;
 
 namespace {
 
-const DenoiseOptions& checked(const DenoiseOptions& options, const Wavelet& wavelet,
-                              std::size_t length) {
+DenoiseOptions checked(const DenoiseOptions& options, const Wavelet& wavelet, std::size_t length) {
   const std::size_t levels = options.levels;
   const std::size_t most = wavelet.max_level(checked_length(length));
   require(levels >= 1 && levels <= most, "the number of levels is ", levels, "; ", length,
