@@ -65,8 +65,8 @@ def test_an_hour_against_ppg_process(race):
             return nk.ppg_process(x, sampling_rate=int(FS))
 
     assert len(pf.analyze(x, FS).beats) == pytest.approx(len(theirs()[1]["PPG_Peaks"]), rel=0.05)
-    peer = Peer("NeuroKit2 `ppg_process`", [theirs], target=30, goal=100)
-    race("`analyze` of an array", HOUR, lambda: pf.analyze(x, FS), [peer])
+    peer = Peer("NeuroKit2", [theirs], target=30, goal=100)
+    race("`analyze` of an array, beside `ppg_process`", HOUR, lambda: pf.analyze(x, FS), [peer])
 
 
 @pytest.mark.parametrize("suffix", [".csv", ".edf", ".npy"])

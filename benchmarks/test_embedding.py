@@ -22,16 +22,16 @@ KERNELS = {
 }
 
 
-def import_seconds(module):
-    code = f"import time; t = time.perf_counter(); import {module}; print(time.perf_counter() - t)"
+def start_seconds(statement):
+    code = f"import time; t = time.perf_counter(); {statement}; print(time.perf_counter() - t)"
     return float(subprocess.check_output([sys.executable, "-c", code]))
 
 
 def test_import_time(figure):
-    ours, numpy = np.min(
-        [[import_seconds("ppgfast"), import_seconds("numpy")] for _ in range(15)], 0
-    )
-    figure("`import ppgfast` over `import numpy`", ours / numpy, "×", at_most=1.3)
+    statements = ["import ppgfast", "from ppgfast import wavedec", "import numpy"]
+    bare, ready, numpy = np.min([list(map(start_seconds, statements)) for _ in range(15)], 0)
+    figure("`import ppgfast` over `import numpy`", bare / numpy, "×", at_most=1.3)
+    figure("`from ppgfast import wavedec`, which loads NumPy, over the same", ready / numpy, "×")
 
 
 @pytest.mark.parametrize("kernel", KERNELS)

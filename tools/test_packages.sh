@@ -34,7 +34,7 @@ CXX=no-such-compiler check no-compiler numba ./source
 add_extra() { python -m pip --python wheel/bin/python install --quiet "$(echo dist/*.whl)[$1]"; }
 add_extra formats
 wheel/bin/ppgfast analyze "$files/wfdb/mimic_perform_non_af_001.hea" --out wfdb-result
-wheel/bin/python -c "import edfio, h5py"
+wheel/bin/python -c "import h5py"
 add_extra view
 wheel/bin/python -c "import ppgfast.view.viewer"
 add_extra cluster

@@ -36,6 +36,10 @@ struct Zip {
   }
 };
 
+struct Alternating {
+  static constexpr int source(size_t i, size_t lanes) { return int(i + i % 2 * lanes); }
+};
+
 template <size_t Distance>
 struct Later {
   static constexpr int source(size_t i, size_t lanes) { return int(lanes - Distance + i); }

@@ -1,7 +1,7 @@
 """Fast wavelet and template analysis of photoplethysmograms.
 
 The names listed here are the public interface; the subpackages are not. Each name loads its
-module on first use, so that importing the package costs little more than importing NumPy.
+module on first use, so that importing the package loads only the compiled core.
 """
 
 from importlib import import_module as _import_module

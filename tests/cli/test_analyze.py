@@ -97,10 +97,7 @@ def test_a_full_disk_ends_with_one_message_and_no_result(file, tmp_path):
 
 @pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGTERM])
 def test_an_interruption_while_writing_ends_with_one_message_and_no_result(file, tmp_path, how):
-    interrupt = (
-        "import numpy, signal; signal.signal(signal.SIGINT, signal.default_int_handler)\n"
-        f"numpy.savez = lambda *_, **__: signal.raise_signal({how:d})"
-    )
+    interrupt = f"import numpy, signal\nnumpy.savez = lambda *_, **__: signal.raise_signal({how:d})"
     result = run_process(interrupt, "analyze", file, "--fs", 100, "--out", tmp_path / "out")
     assert (result.returncode, "Traceback" in result.stderr) == (130, False)
     assert result.stderr.endswith("Interrupted. Nothing was left half-written.\n")

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "kernels/cwt/blocks.hpp"
-#include "kernels/shuffle.hpp"
+#include "kernels/strands.hpp"
 
 #ifdef __GNUC__
 #define PPGFAST_SELDOM __attribute__((noinline, cold))
@@ -44,8 +44,7 @@ PPGFAST_INLINE void write_vector(const Complex<Vec<T>>& value, T* out) {
     store(out, value.re);
     store(out + kLanes<T>, value.im);
   } else if constexpr (kForm == Form::complex) {
-    store(out, zip_low(value.re, value.im));
-    store(out + kLanes<T>, zip_high(value.re, value.im));
+    store_pairs(out, kLanes<T>, value.re, value.im);
   } else if constexpr (kForm == Form::magnitude) {
     store(out, magnitude(value));
   } else {

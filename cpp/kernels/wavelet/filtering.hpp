@@ -37,7 +37,8 @@ void analyze_directly(const Filters<T>& filters, const T* samples, size_t count,
       const auto alternating = [tap](const T* taps, size_t half) PPGFAST_FLAT {
         if (kLanes<T> == 1) return broadcast(taps[tap + half % 2]);
         // Left to itself, GCC assembles this vector in memory and stalls on reading it back.
-        return zip_low(in_register(broadcast(taps[tap])), in_register(broadcast(taps[tap + 1])));
+        return shuffle<Alternating>(in_register(broadcast(taps[tap])),
+                                    in_register(broadcast(taps[tap + 1])));
       };
       PPGFAST_UNROLL
       for (size_t i = 0; i < kHalves; ++i) {

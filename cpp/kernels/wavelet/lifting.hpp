@@ -5,13 +5,17 @@
 #pragma once
 
 #include "kernels/partial.hpp"
-#include "kernels/shuffle.hpp"
+#include "kernels/strands.hpp"
 #include "kernels/wavelet/api.hpp"
 
 namespace ppgfast::PPGFAST_ISA {
 
-// A stage is three dependent instructions, so it takes this many vectors to keep the ports busy.
-inline constexpr size_t kLiftingBlock = kRegisters / 4;
+// The steps of a stage depend on each other, so it takes this many vectors to keep the ports busy.
+inline constexpr size_t kLiftingBlock = kRegisters == 32 ? 8 : 6;
+
+// A block lies strand by strand, so that its delays need next to no slow shuffle.
+template <class T>
+inline constexpr size_t kApart = kLiftingBlock * kStrandLanes<T>;
 
 // Outputs are fetched ahead as well as inputs: a store across two cache lines is slow if it misses.
 inline constexpr size_t kLinesAhead = 16;
@@ -41,9 +45,7 @@ class Lattice {
     for (size_t stage = 1; stage < filters_.pairs; ++stage) {
       const Vec<T> previous = held_[stage];
       held_[stage] = second[Count - 1];
-      PPGFAST_UNROLL
-      for (size_t i = Count - 1; i > 0; --i) second[i] = delayed(second[i - 1], second[i]);
-      second[0] = delayed(previous, second[0]);
+      delay_strands(previous, second);
       lift(first, second, filters_.stages[stage]);
     }
     PPGFAST_UNROLL
@@ -55,14 +57,14 @@ class Lattice {
 
  private:
   // One rotation. The scale factors of all stages are gathered into the final multiply, so a stage
-  // costs two FMAs.
+  // costs two FMAs. The second channel goes first, so that its delay runs beside the update.
   template <size_t Count>
   PPGFAST_INLINE static void lift(Vec<T> (&first)[Count], Vec<T> (&second)[Count],
                                   LiftingStage<T> stage) {
     PPGFAST_UNROLL
     for (size_t i = 0; i < Count; ++i) {
-      first[i] += stage.predict * second[i];
-      second[i] += stage.update * first[i];
+      second[i] += stage.predict * first[i];
+      first[i] += stage.update * second[i];
     }
   }
 
@@ -71,7 +73,7 @@ class Lattice {
 };
 
 // Streams `count` pairs through the lattice, after the pairs - 1 that fill its delays. `io` reads
-// and writes `width` pairs, a vector at most, at a position.
+// and writes at a position: `width` pairs, a vector at most, or the strands of a block's vector.
 template <class T, class Io>
 PPGFAST_INLINE void run_lattice(const Filters<T>& filters, size_t count, const Io io) {
   constexpr size_t kWidth = kLanes<T>;
@@ -98,13 +100,13 @@ PPGFAST_INLINE void run_lattice(const Filters<T>& filters, size_t count, const I
     Vec<T> seconds[kLiftingBlock];
     PPGFAST_UNROLL
     for (size_t i = 0; i < kLiftingBlock; ++i) {
-      io.read(history + done + i * kWidth, kWidth, firsts[i], seconds[i]);
+      io.read_strands(history + done + i * kStrandLanes<T>, firsts[i], seconds[i]);
       if (i * kWidth % kLine<T> == 0) io.prefetch_at(done + i * kWidth + kLinesAhead * kLine<T>);
     }
     lattice.advance(firsts, seconds);
     PPGFAST_UNROLL
     for (size_t i = 0; i < kLiftingBlock; ++i) {
-      io.write(done + i * kWidth, kWidth, firsts[i], seconds[i]);
+      io.write_strands(done + i * kStrandLanes<T>, firsts[i], seconds[i]);
     }
   }
   for (; done < count; done += kWidth) {
@@ -136,6 +138,13 @@ struct AnalysisIo {
     store_first(detail + at, width, first);
     store_first(approx + at, width, second);
   }
+  PPGFAST_INLINE void read_strands(size_t at, Vec<T>& first, Vec<T>& second) const {
+    load_pairs(samples + 2 * at, 2 * kApart<T>, first, second);
+  }
+  PPGFAST_INLINE void write_strands(size_t at, Vec<T> first, Vec<T> second) const {
+    store_strands(detail + at, kApart<T>, first);
+    store_strands(approx + at, kApart<T>, second);
+  }
 };
 
 // The inverse lattice is the forward one backwards with its channels swapped: approximation and
@@ -157,6 +166,13 @@ struct SynthesisIo {
     const size_t front = min(2 * width, kLanes<T>);
     store_first(samples + 2 * at, front, zip_low(second, first));
     store_first(samples + 2 * at + front, 2 * width - front, zip_high(second, first));
+  }
+  PPGFAST_INLINE void read_strands(size_t at, Vec<T>& first, Vec<T>& second) const {
+    first = in_register(load_strands(approx + at, kApart<T>));
+    second = in_register(load_strands(detail + at, kApart<T>));
+  }
+  PPGFAST_INLINE void write_strands(size_t at, Vec<T> first, Vec<T> second) const {
+    store_pairs(samples + 2 * at, 2 * kApart<T>, second, first);
   }
 };
 

@@ -25,7 +25,6 @@ std::size_t reach_of(const BankRow& row) { return std::max(row.before, row.after
 struct Choice {
   double cost = std::numeric_limits<double>::infinity();
   std::size_t size = 0;
-
   std::size_t step = 0;
 };
 
@@ -100,7 +99,6 @@ std::vector<BankGroup> group_rows(std::vector<BankRow> rows, const BankFormat& f
                         block.size,
                         reach_of(rows[cuts[from]]),
                         block.step,
-
                         span});
     }
   }

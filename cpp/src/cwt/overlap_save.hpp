@@ -50,9 +50,8 @@ class OverlapSave {
     T* scratch;  // of scratch_size()
   };
 
-  // Writes a job's values. A real row is asked for as a block, with room for the whole
-  // of it, and brings the next row along in
-  // the imaginary parts.
+  // Writes a job's values. A real row is asked for as a block, with room for the whole of it, and
+  // brings the next row along in the imaginary parts.
   virtual void filter(const Job& job, Form form, T* out) const = 0;
   virtual std::size_t scratch_size() const { return 0; }
 

@@ -44,16 +44,16 @@ Values lowpass_of(const Values& angles) {
   return bottom;
 }
 
-// Writes each rotation as a predict and an update step. Those leave the first channel too large by
-// 1/cos and the second too small by cos; the running scales carry that to the end.
+// Writes each rotation as a predict and an update step. Those leave the second channel too large by
+// 1/cos and the first too small by cos; the running scales carry that to the end.
 void add_lattice(FilterTable<double>& table, const Values& angles) {
   for (const double angle : angles) {
     const double cos = std::cos(angle);
     const double sin = std::sin(angle);
-    table.first_scale *= cos;
-    const double ratio = table.second_scale / table.first_scale;
-    table.stages.push_back({sin * ratio, -sin / ratio});
-    table.second_scale /= cos;
+    table.second_scale *= cos;
+    const double ratio = table.first_scale / table.second_scale;
+    table.stages.push_back({-sin * ratio, sin / ratio});
+    table.first_scale /= cos;
   }
 }
 

@@ -53,8 +53,8 @@ def _lifting_steps(angles: Sequence[float]) -> FloatArray:
     first_scale = second_scale = 1.0
     steps = []
     for angle in angles:
-        first_scale *= math.cos(angle)
-        ratio = second_scale / first_scale
-        steps.append((math.sin(angle) * ratio, -math.sin(angle) / ratio))
-        second_scale /= math.cos(angle)
+        second_scale *= math.cos(angle)
+        ratio = first_scale / second_scale
+        steps.append((-math.sin(angle) * ratio, math.sin(angle) / ratio))
+        first_scale /= math.cos(angle)
     return np.array([*steps, (first_scale, second_scale)])

@@ -2,11 +2,12 @@
 
 from collections.abc import Callable, Sequence
 from functools import partial
+from typing import Any
 
 import numpy as np
 
 from ppgfast._engine.arrays import FloatArray
-from ppgfast._engine.protocols.wavelet import PERIODIZATION, RULES, band_lengths
+from ppgfast._engine.protocols.wavelet import MAX_LEVELS, PERIODIZATION, RULES, band_lengths
 from ppgfast._engine.twins import filter_bank, wavelet_loops
 from ppgfast._engine.twins.filter_bank import FilterBank
 from ppgfast._engine.twins.runtime import run_tasks
@@ -16,6 +17,8 @@ Span = tuple[int, int, int, int]  # rows, then columns, each from and to
 
 # A few milliseconds of work, which repays handing it to a Python thread.
 _VALUES_PER_TASK = 1 << 19
+# Copying bands of up to this many values costs less than a call for each.
+_SHORT_BAND = 1 << 13
 
 
 class WaveletEngine:
@@ -54,7 +57,18 @@ class WaveletEngine:
     def try_wavedec(self, *unchecked: object) -> None:
         """Declines, since the checks would be no quicker here."""
 
-    try_waverec = try_wavedec
+    def try_waverec(self, bank: FilterBank, bands: Sequence[Any], mode: int) -> FloatArray | None:
+        """Rebuilds a short float64 signal in one compiled call, and not one for each level."""
+        sizes = [band.size if _is_plain(band) else 0 for band in bands]
+        if not 2 <= len(sizes) <= MAX_LEVELS or min(sizes) == 0 or max(sizes) > _SHORT_BAND:
+            return None
+        values = np.concatenate(bands)
+        table, lifting = _table(bank.inverse, bank.inverse_steps, values)
+        loss = 0 if mode == PERIODIZATION else bank.taps - 2
+        out = wavelet_loops.rebuild(
+            values, np.array(sizes), table, lifting, _lead(bank, mode), loss
+        )
+        return out if out.size else None
 
     def swt_level(
         self, bank: FilterBank, x: FloatArray, level: int, approx: FloatArray, detail: FloatArray
@@ -188,6 +202,10 @@ class WaveletEngine:
             for start in range(0, length, _VALUES_PER_TASK)
         ]
         run_tasks(lambda index: loop(spans[index], *outputs), len(spans), self._threads)
+
+
+def _is_plain(band: object) -> bool:
+    return type(band) is np.ndarray and band.ndim == 1 and band.dtype == np.float64
 
 
 def _rows(array: FloatArray) -> FloatArray:

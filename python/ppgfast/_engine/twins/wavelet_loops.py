@@ -6,7 +6,7 @@ over whole slices that LLVM turns into vector code.
 
 import numpy as np
 
-from ppgfast._engine.arrays import FloatArray
+from ppgfast._engine.arrays import FloatArray, IndexArray
 from ppgfast._engine.protocols.wavelet import MODES
 from ppgfast._engine.twins.runtime import kernel
 
@@ -67,9 +67,9 @@ def lift(first: FloatArray, second: FloatArray, steps: FloatArray) -> None:
         predict, update = steps[stage, 0], steps[stage, 1]
         newer = first[stage:]  # starting later is the delay of the second channel
         for i in range(newer.size):
-            value = newer[i] + predict * second[i]
-            newer[i] = value
-            second[i] += update * value
+            value = second[i] + predict * newer[i]
+            second[i] = value
+            newer[i] += update * value
 
 
 @kernel
@@ -161,6 +161,26 @@ def synthesize(
             kept = samples[skip:]
             for i in range(target.size):
                 target[i] = kept[i]
+
+
+@kernel
+def rebuild(
+    values: FloatArray, sizes: IndexArray, table: FloatArray, lifting: bool, lead: int, loss: int
+) -> FloatArray:
+    """A signal from its bands, which lie end to end. It is empty if their `sizes` do not fit.
+
+    Each level is `loss` samples shorter than its approximation and detail together.
+    """
+    approx, start = values[: sizes[0]], sizes[0]
+    for index in range(1, sizes.size):
+        size = sizes[index]
+        if not 0 <= approx.size - size <= (index > 1) or 2 * size <= loss:
+            return values[:0]
+        low, high = approx[:size].reshape(1, size), values[start : start + size].reshape(1, size)
+        approx = np.empty(2 * size - loss, values.dtype)
+        synthesize(low, high, table, lifting, lead, (0, 1, 0, approx.size), approx.reshape(1, -1))
+        start += size
+    return approx
 
 
 @kernel

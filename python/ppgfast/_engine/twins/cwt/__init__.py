@@ -9,6 +9,7 @@ from ppgfast._engine.arrays import FloatArray
 from ppgfast._engine.protocols.cwt import Bank
 from ppgfast._engine.twins.cwt.blocks import BlockBank, Filter
 from ppgfast._engine.twins.cwt.morlet import MorletBank
+from ppgfast._engine.twins.cwt.short import ShortBank
 
 
 class CwtEngine:
@@ -30,6 +31,8 @@ class CwtEngine:
             Filter(row, taps, lead, taps.sum())
             for row, (taps, lead) in enumerate(zip(filters, leads, strict=True))
         ]
+        if output == "complex" and ShortBank.suits(rows):
+            return ShortBank(rows, self._threads)
         return BlockBank(rows, length, single, self._threads, output=output)
 
     def morlet_bank(
