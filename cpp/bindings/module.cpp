@@ -113,6 +113,7 @@ PYBIND11_MODULE(_core, module) {
   bind_cwt(module);
   bind_correlation(module);
   bind_series(module);
+  bind_curve(module);
 }
 
 }  // namespace ppgfast::bindings

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cstddef>
 
-#include "bindings/support.hpp"
+#include "bindings/loops.hpp"
 #include "src/aligned.hpp"
 #include "src/dispatch.hpp"
 
@@ -13,17 +13,9 @@ namespace {
 using series::Index;
 using std::size_t;
 
-// Outputs per task. Ctrl-C is noticed between tasks.
-constexpr size_t kTask = 64 * kFirTile;
-
-size_t size_of(const py::array& array) { return static_cast<size_t>(array.size()); }
-
-series::Signal signal_of(const py::array& x) { return {input<double>(x, size_of(x)), x.size()}; }
-
-// Callers work on blocks that fit the cache, so one thread is used.
-class SeriesEngine : public Engine {
+class SeriesEngine : public LoopEngine {
  public:
-  using Engine::Engine;
+  using LoopEngine::LoopEngine;
 
   void fir(const py::array& x, const py::array& taps, size_t step, py::array out) const {
     require(step > 0 && taps.size() > 0, "a filter needs taps and a step");
@@ -134,25 +126,6 @@ class SeriesEngine : public Engine {
       const auto total = static_cast<Index>(count);
       const series::Likeness compare(values, total, static_cast<Index>(width), scratch);
       for (Index i = 0; i < total; ++i) result[i] = compare(i, used[i], start[i], stop[i]);
-    });
-  }
-
- private:
-  // Calls body(first, stop, scratch) on ranges that cover [0, count), without the GIL.
-  template <class Body>
-  void in_tasks(size_t count, size_t scratch_values, const Body& body) const {
-    const size_t bytes = scratch_values * sizeof(double);
-    run(Needs{bytes, 0, 1}, [&](Workspace& workspace) {
-      workspace.run(ceil_div(count, kTask), bytes, [&](size_t task, std::byte* scratch) {
-        body(task * kTask, std::min(count, (task + 1) * kTask), reinterpret_cast<double*>(scratch));
-      });
-    });
-  }
-
-  template <class Body>
-  void for_each(size_t count, const Body& body) const {
-    in_tasks(count, 0, [&](size_t first, size_t stop, double* /*scratch*/) {
-      for (size_t i = first; i < stop; ++i) body(i);
     });
   }
 };

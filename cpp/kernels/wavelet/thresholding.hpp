@@ -72,12 +72,12 @@ PPGFAST_INLINE Sifted sift_vector(Vec<T> values, Vec<T> low, Vec<T> high, T* to)
     return sizeof(T) == 4 ? _mm256_movemask_ps(bit_cast<__m256>(mask))
                           : _mm256_movemask_pd(bit_cast<__m256d>(mask));
   };
-  static constexpr Packings<kLanes<T> > kPackings;
+  static constexpr Packings<kLanes<T>> kPackings;
   reaching = lanes_of(values >= low);
   inside = reaching & lanes_of(values <= high);
   const __m256i order = _mm256_cvtepu8_epi32(
       _mm_loadl_epi64(reinterpret_cast<const __m128i*>(kPackings.words[inside])));
-  store(to, bit_cast<Vec<T> >(_mm256_permutevar8x32_ps(bit_cast<__m256>(values), order)));
+  store(to, bit_cast<Vec<T>>(_mm256_permutevar8x32_ps(bit_cast<__m256>(values), order)));
 #endif
   return {kLanes<T> - __builtin_popcount(reaching), size_t(__builtin_popcount(inside))};
 #else
@@ -116,25 +116,26 @@ Sifted sift(const T* values, size_t count, T low, T high, T* kept) {
 // to mispredict. Equal values share a rank, and the places that they leave open are filled after.
 template <class T>
 void sort_sample(T* values) {
+  using Ranks = Vec<Bits<T>>;
   constexpr size_t kGroup = 4 * kLanes<T>;
   T magnitudes[kSampleSize];
-  T ranks[kSampleSize];
+  Bits<T> ranks[kSampleSize];
   for (size_t at = 0; at < kSampleSize; at += kLanes<T>) {
     store(magnitudes + at, min(abs(load(values + at)), broadcast(kInfinite<T>)));
     store(values + at, Vec<T>{});
   }
   for (size_t at = 0; at < kSampleSize; at += kGroup) {
-    Vec<T> smaller[4] = {};
+    Ranks smaller[4] = {};
     for (const T other : magnitudes) {
       PPGFAST_UNROLL
       for (size_t i = 0; i < 4; ++i) {
         const Vec<T> own = load(magnitudes + at + i * kLanes<T>);
-        smaller[i] = select(other < own, smaller[i] + T(1), smaller[i]);
+        smaller[i] += select(other < own, Ranks{} + 1, Ranks{});
       }
     }
     for (size_t i = 0; i < 4; ++i) store(ranks + at + i * kLanes<T>, smaller[i]);
   }
-  for (size_t i = 0; i < kSampleSize; ++i) values[static_cast<int>(ranks[i])] = magnitudes[i];
+  for (size_t i = 0; i < kSampleSize; ++i) values[ranks[i]] = magnitudes[i];
   for (size_t i = 1; i < kSampleSize; ++i) values[i] = max(values[i], values[i - 1]);
 }
 

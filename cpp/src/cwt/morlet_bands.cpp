@@ -59,10 +59,14 @@ std::vector<BankRow> rows_of(const std::vector<Morlet>& wavelets, const BankForm
   const std::size_t lanes = kernels_for<T>(isa).lanes;
   std::vector<BankRow> rows;
   rows.reserve(wavelets.size());
+  // The mirrored signal repeats after twice its length. If that is a power of two, a longer block
+  // holds whole periods and wraps round just as the signal does, however long the wavelet.
+  const bool wraps = even_part(format.length) == format.length;
   for (const Morlet& wavelet : wavelets) {
+    const std::size_t reach = wraps ? std::min(wavelet.radius, format.length) : wavelet.radius;
     const Grid grid = grid_for<T>(wavelet, stride_of(format), kLongestReach, lanes);
     const double work = 1 / double(grid.spacing) + 1 / wavelet.width;  // inverting and gathering
-    rows.push_back({wavelet.row, wavelet.radius, wavelet.radius, work});
+    rows.push_back({wavelet.row, reach, reach, work});
   }
   return rows;
 }

@@ -1,6 +1,7 @@
 from collections.abc import Callable
 
 from ppgfast._engine.protocols.correlation import CorrelationKernels
+from ppgfast._engine.protocols.curve import CurveKernels
 from ppgfast._engine.protocols.cwt import CwtKernels
 from ppgfast._engine.protocols.series import SeriesKernels
 from ppgfast._engine.protocols.wavelet import WaveletKernels
@@ -9,6 +10,7 @@ def supported_isas() -> list[str]: ...
 
 # Each class is made from an instruction set and a thread count, and implements one protocol.
 CorrelationEngine: Callable[[str, int], CorrelationKernels]
+CurveEngine: Callable[[str, int], CurveKernels]
 CwtEngine: Callable[[str, int], CwtKernels]
 SeriesEngine: Callable[[str, int], SeriesKernels]
 WaveletEngine: Callable[[str, int], WaveletKernels]

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from ppgfast._engine.protocols.correlation import CorrelationKernels
+    from ppgfast._engine.protocols.curve import CurveKernels
     from ppgfast._engine.protocols.cwt import CwtKernels
     from ppgfast._engine.protocols.series import SeriesKernels
     from ppgfast._engine.protocols.wavelet import WaveletKernels
@@ -43,6 +44,12 @@ class Engine:
     def series(self) -> SeriesKernels:
         """Filters and segment loops that the pulse analysis stands on."""
         kernels: SeriesKernels = self._load("series")
+        return kernels
+
+    @cached_property
+    def curve(self) -> CurveKernels:
+        """Searches between the samples of a curve, which time the points of a pulse."""
+        kernels: CurveKernels = self._load("curve")
         return kernels
 
     def _load(self, subject: str) -> Any:

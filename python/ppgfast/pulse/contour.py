@@ -13,6 +13,7 @@ import numpy as np
 
 from ppgfast._engine.arrays import BoolArray, FloatArray, IndexArray
 from ppgfast.dsp.series import fir, lowpass_taps
+from ppgfast.pulse.curve import polyline
 
 _LEAST_CONTOUR_HZ = 100.0
 
@@ -120,7 +121,7 @@ def _smooth(
     contour = Contour(height, wide, start / fs, fs * phases / step, (start + missing) / fs, 1 / fs)
     knots_s, opening = _opening(onset_s, end_s)
     if opening.any():
-        detail = np.interp(np.arange(float(height.size)), contour.position(knots_s), opening)
+        detail = polyline(contour.position(knots_s), opening, height.size)
         detail *= wide() - height
         height += detail
     return contour

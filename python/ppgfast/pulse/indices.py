@@ -11,7 +11,7 @@ from ppgfast.dsp.arguments import as_number, as_series
 from ppgfast.errors import ArgumentError, PpgfastWarning
 from ppgfast.pulse.arguments import pulse_sign
 from ppgfast.pulse.contour import Contour, in_time_order, stretches
-from ppgfast.pulse.curve import Curve, either, only
+from ppgfast.pulse.curve import Curve, either, only, polyline
 from ppgfast.pulse.points import POINTS, pulse_points
 from ppgfast.pulse.ranges import RANGES, duration_range_s, placed
 from ppgfast.pulse.sampling import as_pulse_rate
@@ -178,7 +178,7 @@ def _measure(contour: Contour, times: dict[str, FloatArray]) -> dict[str, FloatA
     }
 
     feet = np.column_stack([onset, end]).ravel()
-    baseline = np.interp(np.arange(float(height.values.size)), feet, height.at(feet))
+    baseline = polyline(feet, height.at(feet), height.values.size)
     pulse = Curve(np.subtract(height.values, baseline, out=baseline))
     for name, level_pct in zip(_WIDTHS, _WIDTH_LEVELS_PCT, strict=True):
         level = amplitude * level_pct / 100

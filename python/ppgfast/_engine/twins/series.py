@@ -50,13 +50,19 @@ def _resample_segments(
 
 
 @kernel
+def argmax(x: FloatArray, start: int, stop: int) -> int:
+    """The index of the first largest number in `x[start:stop]`, or -1 if there is none."""
+    best, largest = -1, -np.inf
+    for j in range(max(start, 0), min(stop, x.size)):
+        if x[j] > largest or (best < 0 and x[j] == largest):
+            best, largest = j, x[j]
+    return best
+
+
+@kernel
 def _window_argmax(x: FloatArray, starts: IndexArray, stops: IndexArray, out: IndexArray) -> None:
     for i in range(out.size):
-        best, largest = -1, -np.inf
-        for j in range(max(starts[i], 0), min(stops[i], x.size)):
-            if x[j] > largest or (best < 0 and x[j] == largest):
-                best, largest = j, x[j]
-        out[i] = best
+        out[i] = argmax(x, starts[i], stops[i])
 
 
 @kernel
@@ -86,19 +92,23 @@ def _window_median(x: FloatArray, starts: IndexArray, stops: IndexArray, out: Fl
 
 
 @kernel
+def crossing(x: FloatArray, start: int, stop: int, level: float) -> float:
+    """Where the line through `x` first falls to `level`, from `start` to `stop` inclusive."""
+    start, stop = min(max(start, 0), x.size - 1), min(max(stop, 0), x.size - 1)
+    direction = 1 if stop >= start else -1
+    for j in range(start, stop + direction, direction):
+        if x[j] <= level:
+            overshoot = 0.0 if j == start else (level - x[j]) / (x[j - direction] - x[j])
+            return j - direction * overshoot
+    return np.nan
+
+
+@kernel
 def _first_crossing(
     x: FloatArray, starts: IndexArray, stops: IndexArray, levels: FloatArray, out: FloatArray
 ) -> None:
     for i in range(out.size):
-        start = min(max(starts[i], 0), x.size - 1)
-        stop = min(max(stops[i], 0), x.size - 1)
-        direction = 1 if stop >= start else -1
-        out[i] = np.nan
-        for j in range(start, stop + direction, direction):
-            if x[j] <= levels[i]:
-                overshoot = 0.0 if j == start else (levels[i] - x[j]) / (x[j - direction] - x[j])
-                out[i] = j - direction * overshoot
-                break
+        out[i] = crossing(x, starts[i], stops[i], levels[i])
 
 
 @kernel
