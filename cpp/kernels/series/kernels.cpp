@@ -29,6 +29,21 @@ void gather(const T* x, ptrdiff_t last, ptrdiff_t origin, ptrdiff_t step, double
   }
 }
 
+// Taps that lie a vector apart meet the same vectors of samples, so `Count` of them share each
+// load.
+template <size_t Count>
+PPGFAST_INLINE void add_taps(const double* samples, const double* taps, size_t apart,
+                             Vec<double> (&sum)[kSums]) {
+  PPGFAST_UNROLL
+  for (size_t v = 0; v + 1 < kSums + Count; ++v) {
+    const Vec<double> x = in_register(load(samples + v * kLanes<double>));
+    PPGFAST_UNROLL
+    for (size_t k = 0; k < Count; ++k) {
+      if (v >= k && v - k < kSums) sum[v - k] += taps[k * apart] * x;
+    }
+  }
+}
+
 // sums[j] += Σ taps[k·stride]·samples[j + k]
 void accumulate(const double* samples, const double* taps, size_t count, size_t stride,
                 double* sums) {
@@ -37,10 +52,16 @@ void accumulate(const double* samples, const double* taps, size_t count, size_t 
     Vec<double> sum[kSums];
     PPGFAST_UNROLL
     for (size_t v = 0; v < kSums; ++v) sum[v] = load(sums + j + v * kWidth);
-    for (size_t k = 0; k < count; ++k) {
-      const Vec<double> tap = broadcast(taps[k * stride]);
-      PPGFAST_UNROLL
-      for (size_t v = 0; v < kSums; ++v) sum[v] += tap * load(samples + j + k + v * kWidth);
+    for (size_t offset = 0; offset < kWidth; ++offset) {
+      size_t k = offset;
+      for (; k + 2 * kWidth < count; k += 3 * kWidth) {
+        add_taps<3>(samples + j + k, taps + k * stride, kWidth * stride, sum);
+      }
+      if (k + kWidth < count) {
+        add_taps<2>(samples + j + k, taps + k * stride, kWidth * stride, sum);
+      } else if (k < count) {
+        add_taps<1>(samples + j + k, taps + k * stride, kWidth * stride, sum);
+      }
     }
     PPGFAST_UNROLL
     for (size_t v = 0; v < kSums; ++v) store(sums + j + v * kWidth, sum[v]);

@@ -1,5 +1,6 @@
 """The `ppgfast` command: finds the subcommand, and turns whatever stops it into one message."""
 
+import gc
 import signal
 import sys
 import warnings
@@ -109,4 +110,7 @@ def main() -> None:
     """Run the command line."""
     # A job scheduler ends a process with SIGTERM, which deserves the same tidying as Ctrl-C.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
-    app(prog_name="ppgfast")
+    try:
+        app(prog_name="ppgfast")
+    finally:
+        gc.freeze()  # or the exit would search all of pandas for cycles

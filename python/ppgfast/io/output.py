@@ -4,15 +4,13 @@ import os
 import re
 import secrets
 import shutil
-from collections import deque
 from collections.abc import Iterable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from itertools import takewhile
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ppgfast._engine import backend_info
+from ppgfast.dsp.ahead import map_ahead
 from ppgfast.errors import ArgumentTypeError, FileError, PpgfastError
 
 if TYPE_CHECKING:
@@ -29,6 +27,7 @@ _FORMULA = re.compile(r"\s*[-=+@]|['\t\r]")
 
 # Cells turned into text at a time, and by how many threads at most. Both bound the memory.
 _CSV_CELLS = 250_000
+_CSV_PIECES_AT_ONCE = 16
 _CSV_THREADS = 4
 
 
@@ -172,16 +171,9 @@ def write_csv(table: "pd.DataFrame", path: StrPath) -> None:
     Text that a spreadsheet would run as a formula, in a cell or a heading, gets an apostrophe.
     """
     rows = max(1, _CSV_CELLS // max(1, table.shape[1]))
-    threads = min(backend_info().threads, _CSV_THREADS)
-    with Path(path).open("wb") as stream, ThreadPoolExecutor(threads) as pool:
+    with Path(path).open("wb") as stream:
         stream.write((",".join(_heading(name) for name in table.columns) + "\n").encode())
-        ahead: deque[Future[Any]] = deque()
-        for start in range(0, len(table), rows):
-            columns = [_cells(column) for _, column in table.iloc[start : start + rows].items()]
-            ahead.append(pool.submit(_lines, columns))
-            if len(ahead) > threads:
-                stream.write(ahead.popleft().result())
-        stream.writelines(lines.result() for lines in ahead)
+        stream.writelines(map_ahead(_lines, _pieces(table, rows), _CSV_THREADS))
 
 
 def restore_text(cell: str) -> str:
@@ -197,6 +189,15 @@ def _guarded(value: object) -> str:
 def _heading(name: object) -> str:
     text = _guarded(name)
     return text if re.fullmatch(r"[\w.]+", text) else '"' + text.replace('"', '""') + '"'
+
+
+def _pieces(table: "pd.DataFrame", rows: int) -> Iterator[list[Any]]:
+    """The columns for Arrow, `rows` at a time. pandas is slow to cut, so it cuts many at once."""
+    for start in range(0, len(table), _CSV_PIECES_AT_ONCE * rows):
+        part = table.iloc[start : start + _CSV_PIECES_AT_ONCE * rows]
+        columns = [_cells(column) for _, column in part.items()]
+        for first in range(0, len(part), rows):
+            yield [column.slice(first, rows) for column in columns]
 
 
 def _cells(column: "pd.Series[Any]") -> Any:

@@ -1,20 +1,20 @@
 """Amplitudes, times, slopes, areas and ratios of each pulse."""
 
-import warnings
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
 from ppgfast._engine.arrays import BoolArray, FloatArray
-from ppgfast.dsp.arguments import as_number, as_series
-from ppgfast.errors import ArgumentError, PpgfastWarning
+from ppgfast.dsp.arguments import as_series
 from ppgfast.pulse.arguments import pulse_sign
 from ppgfast.pulse.contour import Contour, in_time_order, stretches
 from ppgfast.pulse.curve import Curve, either, only, polyline
 from ppgfast.pulse.points import POINTS, pulse_points
-from ppgfast.pulse.ranges import RANGES, duration_range_s, placed
+from ppgfast.pulse.ranges import RANGES, placed
 from ppgfast.pulse.sampling import as_pulse_rate
+from ppgfast.pulse.subject import Subject, as_subject
 from ppgfast.pulse.tables import good_rows, require_within, table_times
 
 # A table marked by hand, or by another tool, may lack the further points.
@@ -30,9 +30,6 @@ _MEASURED = (*_HEIGHTS, *_WIDTHS, *_SLOPES, *_AREAS, *_WAVE_RATIOS)
 
 _RUNNING_BEATS = 10
 _RUNNING_S = 20.0  # ten of the slowest beats; anything older lies beyond a gap
-
-_OLDEST_YEARS = 130.0
-_HEIGHTS_M = (0.2, 3.0)
 
 
 def pulse_indices(
@@ -79,14 +76,27 @@ def pulse_indices(
     7 m/s, within
     """
     signal, fs = as_series(x, allow_empty=True), as_pulse_rate(fs)
-    durations_s, stature_m = _age_range(age_years), _stature_m(height_m)
+    subject = as_subject(age_years, height_m)
     if points is None:
         points = pulse_points(signal, fs, polarity=polarity)
     times = table_times(points, "points", _MAIN_POINTS, _FURTHER_POINTS)
     require_within(times, "points", signal.size / fs)
-    sign = pulse_sign(signal, fs, points, polarity)
+    sign, good = pulse_sign(signal, fs, points, polarity), good_rows(points, "points")
+    heading = {"onset_s": times["onset_s"].copy(), "good": good.copy()}
+    columns = index_columns(signal, fs, sign, times, good, subject)
+    return pd.DataFrame(heading | columns, index=points.index, copy=False)
 
-    values = np.full((len(_MEASURED), len(points)), np.nan)
+
+def index_columns(
+    signal: FloatArray,
+    fs: float,
+    sign: float,
+    times: dict[str, FloatArray],
+    good: BoolArray,
+    subject: Subject,
+) -> dict[str, Any]:
+    """The measures of `pulse_indices`, from checked arguments."""
+    values = np.full((len(_MEASURED), good.size), np.nan)
     for stretch in stretches(signal, fs, sign, times["onset_s"], times["end_s"]):
         rows = stretch.rows[stretch.own]
         found = _measure(stretch.contour, {name: times[name][rows] for name in POINTS})
@@ -94,49 +104,21 @@ def pulse_indices(
     measured = dict(zip(_MEASURED, values, strict=True))
     measured["level"] *= sign
 
-    good = good_rows(points, "points")
     spans = _spans(times)
     columns = {
         **{name: measured[name] for name in _HEIGHTS},
         **_running_means(measured, times["onset_s"], good),
         **spans,
         **{name: measured[name] for name in (*_WIDTHS, *_SLOPES, *_AREAS)},
-        **_ratios(measured, spans, stature_m),
+        **_ratios(measured, spans, subject.stature_m),
     }
     places = {
         "filling_time_range": placed(columns["filling_time_s"], RANGES["filling_time_s"]),
         "systole_range": placed(columns["systole_s"], RANGES["systole_s"]),
         "rising_wave_range": placed(columns["rising_wave_pct"], RANGES["rising_wave_pct"]),
-        "duration_range": placed(columns["duration_s"], durations_s),
+        "duration_range": placed(columns["duration_s"], subject.durations_s),
     }
-    heading = {"onset_s": times["onset_s"].copy(), "good": good.copy()}
-    return pd.DataFrame({**heading, **columns, **places}, index=points.index, copy=False)
-
-
-def _age_range(age_years: float | None) -> tuple[float, float] | None:
-    if age_years is None:
-        return None
-    age = as_number(age_years, "age_years")
-    if not 0 <= age <= _OLDEST_YEARS:
-        raise ArgumentError(f"age_years={age:g} is no age. Pass 0 to {_OLDEST_YEARS:g} years.")
-    bounds = duration_range_s(age)
-    if bounds is None:
-        warnings.warn(
-            f"age_years={age:g}: the table of pulse durations has no row for 70 to 80 years or "
-            "above 90, so duration_range is left empty.",
-            PpgfastWarning,
-            stacklevel=3,
-        )
-    return bounds
-
-
-def _stature_m(height_m: float | None) -> float:
-    if height_m is None:
-        return np.nan
-    height = as_number(height_m, "height_m")
-    if not _HEIGHTS_M[0] <= height <= _HEIGHTS_M[1]:
-        raise ArgumentError(f"height_m={height:g} is no body height. Pass metres, such as 1.75.")
-    return height
+    return {**columns, **places}
 
 
 def _measure(contour: Contour, times: dict[str, FloatArray]) -> dict[str, FloatArray]:

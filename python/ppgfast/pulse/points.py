@@ -73,15 +73,26 @@ def pulse_points(
     times = table_times(beats, "beats", ("onset_s", "peak_s", "end_s"))
     require_within(times, "beats", signal.size / fs)
     sign = pulse_sign(signal, fs, beats, polarity)
-
-    points = np.full((len(POINTS), len(beats)), np.nan)
-    for stretch in stretches(signal, fs, sign, times["onset_s"], times["end_s"]):
-        found = _mark(stretch.contour, *(time_s[stretch.rows] for time_s in times.values()))
-        points[:, stretch.rows[stretch.own]] = found[:, stretch.own]
-    table = pd.DataFrame(points.T, index=beats.index, columns=list(POINTS), copy=False)
-    table["good"] = good_rows(beats)
+    columns = {**point_columns(signal, fs, sign, **times), "good": good_rows(beats)}
+    table = pd.DataFrame(columns, index=beats.index)
     table.attrs["polarity"] = "up" if sign > 0 else "down"
     return table
+
+
+def point_columns(
+    signal: FloatArray,
+    fs: float,
+    sign: float,
+    onset_s: FloatArray,
+    peak_s: FloatArray,
+    end_s: FloatArray,
+) -> dict[str, FloatArray]:
+    """The times of `pulse_points`, from checked arguments."""
+    points = np.full((len(POINTS), onset_s.size), np.nan)
+    for stretch in stretches(signal, fs, sign, onset_s, end_s):
+        found = _mark(stretch.contour, *(t[stretch.rows] for t in (onset_s, peak_s, end_s)))
+        points[:, stretch.rows[stretch.own]] = found[:, stretch.own]
+    return dict(zip(POINTS, points, strict=True))
 
 
 def _mark(

@@ -20,6 +20,7 @@ from ppgfast.pulse.beats import find_beats_in_blocks
 from ppgfast.pulse.calibration import Curve, as_curve
 from ppgfast.pulse.rate.beats import rate_from_beats
 from ppgfast.pulse.sampling import as_pulse_rate
+from ppgfast.pulse.subject import as_subject
 from ppgfast.pulse.variability import variability
 from ppgfast.pulse.windows import SHORTEST_WINDOW_S, Windows
 from ppgfast.workflows.analysis import Analysis
@@ -111,6 +112,7 @@ def analyze(
     ['onset_s', 'peak_s', 'end_s', 'quality', 'good', 'reason']
     """
     bank = _as_bank(templates)
+    subject = as_subject(age_years, height_m)
     as_curve(calibration)
     recording = _as_recording(source, fs, channel, _part(progress, 0, _READING_SHARE))
     if isinstance(source, str | os.PathLike):
@@ -130,10 +132,10 @@ def analyze(
         block_size=block,
         progress=_part(progress, 0, _BEATS_SHARE),
     )
-    good = np.ascontiguousarray(found.loc[found["good"], ["onset_s", "end_s"]])
+    good = np.column_stack([found["onset_s"], found["end_s"]])[found["good"].to_numpy()]
     # These come first, so that the wide table takes over their working memory.
     rates, rhythm = _rates(found, good, spans), variability(found)
-    measures = BeatMeasures(found, rate, bank, age_years, height_m)
+    measures = BeatMeasures(found, rate, bank, subject)
     morlet = MorletLevels(spans, good, _typical_sample(recording, found))
     mean_pulse = MeanPulse(good, rate, found.attrs["polarity"])
     _feed(signal, block, measures, morlet, mean_pulse, _part(progress, _BEATS_SHARE, 1))
@@ -162,9 +164,8 @@ def analyze(
         "window_s": spans.window_s,
         "step_s": spans.step_s,
     }
-    facts = summarize(
-        recording, roles, beats, windows, rhythm, bank, [transit_note, oximetry_note], settings
-    )
+    notes, numbers = [transit_note, oximetry_note], measures.numbers()
+    facts = summarize(recording, roles, beats, numbers, windows, rhythm, bank, notes, settings)
     return Analysis(beats, windows, facts, *pictures)
 
 

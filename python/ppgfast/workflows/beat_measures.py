@@ -7,10 +7,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from ppgfast._engine.arrays import BoolArray, FloatArray
 from ppgfast.pulse.contour import contour_step
-from ppgfast.pulse.indices import pulse_indices
-from ppgfast.pulse.points import POINTS, pulse_points
-from ppgfast.pulse.ranges import duration_range_s
+from ppgfast.pulse.indices import index_columns
+from ppgfast.pulse.points import POINTS, point_columns
+from ppgfast.pulse.subject import Subject
 from ppgfast.workflows.denoised import Block
 
 if TYPE_CHECKING:
@@ -28,15 +29,10 @@ class BeatMeasures:
     """Measures the beats block by block, straight into the columns of the final table."""
 
     def __init__(
-        self,
-        beats: pd.DataFrame,
-        fs: float,
-        bank: "TemplateBank | None",
-        age_years: float | None,
-        height_m: float | None,
+        self, beats: pd.DataFrame, fs: float, bank: "TemplateBank | None", subject: Subject
     ) -> None:
-        self._beats, self._fs, self._bank = beats, fs, bank
-        self._age_years, self._height_m = age_years, height_m
+        self._beats, self._fs, self._bank, self._subject = beats, fs, bank, subject
+        self._good = beats["good"].to_numpy()
         self._times = {name: beats[name].to_numpy() for name in _BEAT_TIMES}
         self._step = contour_step(fs)
         self._margin = math.ceil(_MARGIN_S * fs)
@@ -59,24 +55,20 @@ class BeatMeasures:
         )
         length_s = samples.size / self._fs
         times = {name: (t[near] - origin_s).clip(0, length_s) for name, t in self._times.items()}
-        beats = pd.DataFrame({**times, "good": self._beats["good"].to_numpy()[near]})
         kept = slice(own.start - near.start, own.stop - near.start)
-        for name, column in self._measure(samples, beats, origin_s).items():
+        for name, column in self._measure(samples, times, self._good[near], origin_s).items():
             self._store(name, own, column[kept])
 
-    def _measure(self, x: NDArray[Any], beats: pd.DataFrame, origin_s: float) -> dict[str, Any]:
+    def _measure(
+        self, x: FloatArray, times: dict[str, FloatArray], good: BoolArray, origin_s: float
+    ) -> dict[str, Any]:
         fs, polarity = self._fs, self._beats.attrs["polarity"]
-        points = pulse_points(x, fs, beats, polarity=polarity)
-        indices = pulse_indices(
-            x, fs, points, age_years=self._age_years, height_m=self._height_m, polarity=polarity
-        )
-        if self._age_years is not None and duration_range_s(self._age_years) is None:
-            self._age_years = None  # it has had its warning, and adds nothing
-        columns: dict[str, Any] = {
-            RETIMED.get(name, name): points[name].to_numpy() + origin_s for name in POINTS
-        }
-        columns |= {str(name): c.array for name, c in indices.items() if name not in beats}
+        sign = 1.0 if polarity == "up" else -1.0
+        points = point_columns(x, fs, sign, **times)
+        columns: dict[str, Any] = {RETIMED.get(n, n): t + origin_s for n, t in points.items()}
+        columns |= index_columns(x, fs, sign, points, good, self._subject)
         if self._bank is not None:
+            beats = pd.DataFrame({**times, "good": good})
             classes = self._bank.classify(x, fs, beats, polarity=polarity)
             columns |= {"label": classes["label"].array, "label_r": classes["r"].array}
         return columns
@@ -93,6 +85,10 @@ class BeatMeasures:
     def points(self) -> pd.DataFrame:
         """The points under the names that `pulse_points` gives them."""
         return pd.DataFrame({n: self._columns[RETIMED.get(n, n)] for n in POINTS}, copy=False)
+
+    def numbers(self) -> dict[str, NDArray[Any]]:
+        """The points and the indices. A table would take longer to give up each column."""
+        return {name: values for name, values in self._columns.items() if values.dtype.kind == "f"}
 
     def table(self, further: dict[str, Any]) -> pd.DataFrame:
         """The beats with all that was measured, and then the `further` columns."""

@@ -72,7 +72,8 @@ class MorletLevels:
         present = finite[:: self._hop]
         power[:, np.flatnonzero(~present)] = 0
         origin = first // self._hop
-        self._add_windows(block, origin, self._bands @ power, present)
+        # Not `@`: BLAS would leave threads spinning on the cores that the other stages need.
+        self._add_windows(block, origin, np.einsum("bf,fc->bc", self._bands, power), present)
         columns = np.arange(-(-block.start // self._hop), -(-block.stop // self._hop))
         if columns.size:
             core = slice(columns[0] - origin, columns[-1] + 1 - origin)
@@ -99,7 +100,7 @@ class MorletLevels:
     def _add_columns(self, columns: IndexArray, power: FloatArray, present: BoolArray) -> None:
         times_s = columns * self._hop / self._windows.fs
         in_good_beat = present & (np.searchsorted(self._good_edges_s, times_s) % 2 == 1)
-        self._good_power += power @ in_good_beat.astype(np.float64)
+        self._good_power += np.einsum("fc,c->f", power, in_good_beat.astype(np.float64))
         self._good_count += int(in_good_beat.sum())
         pool = columns // self._pool
         starts, pools = np.flatnonzero(np.diff(pool, prepend=-1)), slice(pool[0], pool[-1] + 1)

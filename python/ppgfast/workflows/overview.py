@@ -1,7 +1,10 @@
 """Small pictures of a recording of any length: a few excerpts, and the mean pulse."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from ppgfast._engine.arrays import FloatArray
 from ppgfast.dsp.series import resample_segments
@@ -31,15 +34,15 @@ def excerpts(signal: Denoised, beats: pd.DataFrame) -> pd.DataFrame:
     quality = (scores / np.maximum(counts, 1))[candidates].round(6)
     ranked = candidates[np.argsort(quality, kind="stable")]
 
-    parts: dict[int, pd.DataFrame] = {}
+    parts: dict[int, list[NDArray[Any]]] = {}
     for name, rank in _EXCERPT_RANKS.items():
         start = size * int(ranked[round(rank * (ranked.size - 1))])
         raw = signal.recording.samples(start, start + size).astype(np.float64)
         time_s = (start + np.arange(raw.size)) / fs
         smooth = signal.read(start, start + size)
-        part = pd.DataFrame({"excerpt": name, "time_s": time_s, "raw": raw, "denoised": smooth})
-        parts.setdefault(start, part)
-    return pd.concat(parts.values(), ignore_index=True)
+        parts.setdefault(start, [np.full(raw.size, name, object), time_s, raw, smooth])
+    columns = map(np.concatenate, zip(*parts.values(), strict=True))
+    return pd.DataFrame(dict(zip(("excerpt", "time_s", "raw", "denoised"), columns, strict=True)))
 
 
 class MeanPulse:

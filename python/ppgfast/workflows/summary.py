@@ -10,6 +10,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from ppgfast._engine import backend_info
+from ppgfast._engine.arrays import FloatArray
 from ppgfast.io.recording import Recording
 from ppgfast.pulse.beats import REASONS, why_no_good_beat
 from ppgfast.pulse.intervals import good_intervals
@@ -25,7 +26,7 @@ if TYPE_CHECKING:
 
 _POINT_COLUMNS = {name: RETIMED.get(name, name) for name in POINTS}
 _TRANSITS = ("transit_onset_s", "transit_upslope_s", "transit_peak_s")
-_NOT_INDICES = {*POINTS, *RETIMED.values(), *_TRANSITS, "quality", "label_r", "r_peak_s"}
+_NOT_INDICES = {*_POINT_COLUMNS.values(), "label_r"}
 
 _UNCALIBRATED_NOTE = (
     "SpO2 is uncalibrated: it comes from a common curve and not from this sensor's, and can be "
@@ -37,13 +38,14 @@ def summarize(
     recording: Recording,
     roles: dict[str, str],
     beats: pd.DataFrame,
+    measured: dict[str, FloatArray],
     windows: pd.DataFrame,
     variability: dict[str, float],
     bank: "TemplateBank | None",
     notes: list[str],
     settings: dict[str, Any],
 ) -> dict[str, Any]:
-    """The content of `summary.json`. Empty `notes` are left out."""
+    """The content of `summary.json`. `measured` holds the points and indices of `beats`."""
     assumptions, age_years = list(recording.assumptions), settings["age_years"]
     if settings["polarity"] == "auto" and beats.attrs["polarity"] == "down" and beats["good"].any():
         assumptions.append("The pulse points down, so it was turned over; --polarity overrides.")
@@ -60,8 +62,8 @@ def summarize(
         "assumptions": assumptions,
         "notes": [note for note in notes if note],
         "variability": variability,
-        "points": _typical_points(beats),
-        "indices": _index_figures(beats, age_years),
+        "points": _typical_points(beats, measured),
+        "indices": _index_figures(beats, measured, age_years),
         "levels": _window_figures(windows, BANDS),
         "templates": None if bank is None else _class_figures(beats, bank),
         "transit": _transit_figures(beats),
@@ -131,29 +133,29 @@ def _headline_figures(
     }
 
 
-def _typical_points(beats: pd.DataFrame) -> dict[str, float]:
+def _typical_points(beats: pd.DataFrame, measured: dict[str, FloatArray]) -> dict[str, float]:
     """The median time from the onset to each point, if at least half the good beats have it."""
     good = beats["good"].to_numpy()
     onsets_s = beats["onset_s"].to_numpy()[good]
-    delays = {
-        n: _quartiles(beats[c].to_numpy()[good] - onsets_s) for n, c in _POINT_COLUMNS.items()
-    }
+    delays = {n: _quartiles(measured[c][good] - onsets_s) for n, c in _POINT_COLUMNS.items()}
     return {
         name: delay["median"] if 2 * delay["count"] >= onsets_s.size else math.nan
         for name, delay in delays.items()
     }
 
 
-def _index_figures(beats: pd.DataFrame, age_years: float | None) -> dict[str, Any]:
+def _index_figures(
+    beats: pd.DataFrame, measured: dict[str, FloatArray], age_years: float | None
+) -> dict[str, Any]:
     """The quartiles of each index over the good beats, beside its reference range if it has one."""
     good = beats["good"].to_numpy()
     ranges = {**RANGES, "duration_s": None if age_years is None else duration_range_s(age_years)}
     figures: dict[str, Any] = {}
-    for name, column in beats.items():
-        if column.dtype.kind == "f" and name not in _NOT_INDICES:
-            values = column.to_numpy()[good]
-            figures[str(name)] = figure = dict[str, Any](_quartiles(values))
-            if bounds := ranges.get(str(name)):
+    for name, column in measured.items():
+        if name not in _NOT_INDICES:
+            values = column[good]
+            figures[name] = figure = dict[str, Any](_quartiles(values))
+            if bounds := ranges.get(name):
                 within = np.count_nonzero((values >= bounds[0]) & (values <= bounds[1]))
                 figure["range"] = bounds
                 figure["within_pct"] = 100 * within / figure["count"] if figure["count"] else None

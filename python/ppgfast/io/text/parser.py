@@ -4,9 +4,7 @@ Arrow parses a piece of the file at once. Only a piece that it rejects, because 
 not like the others, is read a line at a time.
 """
 
-from collections import deque
 from collections.abc import Iterable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass, field
 from itertools import chain
 
@@ -15,7 +13,7 @@ import pyarrow as pa
 from numpy.typing import NDArray
 from pyarrow import csv as arrow_csv
 
-from ppgfast._engine import backend_info
+from ppgfast.dsp.ahead import map_ahead
 from ppgfast.io.text import cells
 from ppgfast.io.text.cells import SPACES
 from ppgfast.io.text.layout import Kind, Layout
@@ -73,18 +71,7 @@ class Parser:
 
     def parse(self, pieces: Iterable[bytes]) -> Iterator[Block]:
         """The blocks of `pieces`, each of which is whole lines, in their order."""
-        threads = min(backend_info().threads, _MOST_THREADS)
-        if threads == 1:
-            yield from chain.from_iterable(map(self._blocks, pieces))
-            return
-        with ThreadPoolExecutor(threads) as pool:
-            running: deque[Future[list[Block]]] = deque()
-            for piece in pieces:
-                running.append(pool.submit(self._blocks, piece))
-                if len(running) > threads:
-                    yield from running.popleft().result()
-            while running:
-                yield from running.popleft().result()
+        return chain.from_iterable(map_ahead(self._blocks, pieces, _MOST_THREADS))
 
     def _blocks(self, text: bytes) -> list[Block]:
         if block := self._at_once(text):

@@ -105,7 +105,8 @@ def _fit_lines(stamps: Stamps, runs: list[tuple[int, int]]) -> _Lines:
             fresh = np.flatnonzero(times[1:] != times[:-1])
             rows = (fresh[:-1] + fresh[1:] - 1) / 2 + (start - first)
             lags = times[1:][fresh[:-1]] - base - stamps.period * rows  # small, so sums stay exact
-            sums += np.array([rows.size, rows.sum(), lags.sum(), rows @ rows, rows @ lags])
+            products = [np.einsum("i,i", rows, other) for other in (rows, lags)]  # without BLAS
+            sums += np.array([rows.size, rows.sum(), lags.sum(), *products])
         row, lag = sums[1:3] / max(sums[0], 1)
         weight, moment = weight + sums[3] - row * sums[1], moment + sums[4] - row * sums[2]
         centres.append((first + row, base + lag + stamps.period * row))
