@@ -92,7 +92,7 @@ def test_tiny_cwt(race):
     race(CWT_JOB, TINY, *cwt_race(real_ppg(TINY), numba_target=1), numba=True, headline=False)
 
 
-@pytest.mark.parametrize("length", [TINY, 20_001])
+@pytest.mark.parametrize("length", [250, TINY, 20_001])
 def test_scalogram_at_other_lengths(race, plans, length):
     contenders = scalogram_race(real_ppg(length, np.float32), plans)
     race(SCALOGRAM_JOB, length, *contenders, headline=False)

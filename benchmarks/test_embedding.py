@@ -2,7 +2,9 @@
 
 import subprocess
 import sys
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from functools import cache
+from multiprocessing import get_context
 
 import numpy as np
 import pytest
@@ -34,24 +36,30 @@ def test_import_time(figure):
     figure("`from ppgfast import wavedec`, which loads NumPy, over the same", ready / numpy, "×")
 
 
+@cache
+def own_signal(worker):
+    return np.roll(real_ppg(8 * SHORT), 1000 * worker)
+
+
+def serve(kernel, worker):
+    with pf.config(threads=1):
+        for _ in range(50):
+            KERNELS[kernel](own_signal(worker))
+
+
 @pytest.mark.parametrize("kernel", KERNELS)
 def test_two_python_threads(figure, kernel):
-    signals = [real_ppg(8 * SHORT), real_ppg(8 * SHORT)[::-1].copy()]
+    """Two processes share no lock, and so show what the hardware allows."""
 
-    def serve(x):
-        with pf.config(threads=1):
-            for _ in range(50):
-                KERNELS[kernel](x)
+    def serving(pool, workers):
+        return lambda: list(pool.map(serve, [kernel] * workers, range(workers)))
 
-    with ThreadPoolExecutor(2) as pool:
-        times = best_seconds(
-            {
-                "one": lambda: list(pool.map(serve, signals[:1])),
-                "two": lambda: list(pool.map(serve, signals)),
-            }
-        )
-    job = f"`{kernel}` of {8 * SHORT:,} samples, throughput of two Python threads over one"
-    figure(job, 2 * times["one"] / times["two"], "×", at_least=1.7)
+    with ThreadPoolExecutor(2) as threads, ProcessPoolExecutor(2, get_context("spawn")) as others:
+        calls = {"one": (threads, 1), "threads": (threads, 2), "processes": (others, 2)}
+        times = best_seconds({name: serving(*how) for name, how in calls.items()})
+    job = f"`{kernel}` of {8 * SHORT:,} samples, throughput over one thread: two"
+    figure(f"{job} processes", 2 * times["one"] / times["processes"], "×")
+    figure(f"{job} Python threads", 2 * times["one"] / times["threads"], "×", at_least=1.7)
 
 
 @pytest.mark.parametrize("kernel", KERNELS)

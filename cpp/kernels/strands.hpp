@@ -5,6 +5,7 @@
 // at little cost, so they do the crossing. Every other instruction set has one strand.
 #pragma once
 
+#include "kernels/partial.hpp"
 #include "kernels/shuffle.hpp"
 
 namespace ppgfast::PPGFAST_ISA {
@@ -56,6 +57,15 @@ template <class T>
 PPGFAST_INLINE void store_pairs(T* to, size_t apart, Vec<T> first, Vec<T> second) {
   store_strands(to, apart, shuffle<InStrands<Zip<0>, T>>(first, second));
   store_strands(to + kStrandLanes<T>, apart, shuffle<InStrands<Zip<1>, T>>(first, second));
+}
+
+// The same for the first `width` pairs, in the order of memory.
+template <class T>
+PPGFAST_INLINE void store_first_pairs(T* to, size_t width, Vec<T> first, Vec<T> second) {
+  if (width == kLanes<T>) return store_pairs(to, kLanes<T>, first, second);
+  const size_t front = min(2 * width, kLanes<T>);
+  store_first(to, front, zip_low(first, second));
+  store_first(to + front, 2 * width - front, zip_high(first, second));
 }
 
 // Delays a run of elements by one. It lies in the first strands of `block`, and goes on in the

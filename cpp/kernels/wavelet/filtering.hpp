@@ -2,7 +2,7 @@
 #pragma once
 
 #include "kernels/partial.hpp"
-#include "kernels/shuffle.hpp"
+#include "kernels/strands.hpp"
 #include "kernels/wavelet/api.hpp"
 
 namespace ppgfast::PPGFAST_ISA {
@@ -74,12 +74,9 @@ void synthesize_directly(const Filters<T>& filters, const T* approx, const T* de
         even[i] += filters.high[2 * pair + 1] * d;
       }
     }
-    const size_t front = min(2 * width, kLanes<T>);
     PPGFAST_UNROLL
     for (size_t i = 0; i < vectors.kCount; ++i) {
-      T* to = samples + 2 * (at + i * kLanes<T>);
-      store_first(to, front, zip_low(even[i], odd[i]));
-      store_first(to + front, 2 * width - front, zip_high(even[i], odd[i]));
+      store_first_pairs(samples + 2 * (at + i * kLanes<T>), width, even[i], odd[i]);
     }
   });
 }

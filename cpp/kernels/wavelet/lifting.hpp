@@ -163,9 +163,7 @@ struct SynthesisIo {
     second = in_register(load_first(detail + at, width));
   }
   PPGFAST_INLINE void write(size_t at, size_t width, Vec<T> first, Vec<T> second) const {
-    const size_t front = min(2 * width, kLanes<T>);
-    store_first(samples + 2 * at, front, zip_low(second, first));
-    store_first(samples + 2 * at + front, 2 * width - front, zip_high(second, first));
+    store_first_pairs(samples + 2 * at, width, second, first);
   }
   PPGFAST_INLINE void read_strands(size_t at, Vec<T>& first, Vec<T>& second) const {
     first = in_register(load_strands(approx + at, kApart<T>));
