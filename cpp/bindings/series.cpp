@@ -56,6 +56,18 @@ class SeriesEngine : public LoopEngine {
     });
   }
 
+  double squared_error(const py::array& x, const py::array& reference) const {
+    const size_t count = size_of(x);
+    const auto* values = input<double>(x, count);
+    const auto* wanted = input<double>(reference, count);
+    const auto kernel = kernels_for<double>(isa()).series.squared_error;
+    double sum = 0;
+    in_tasks(count, 0, [&](size_t first, size_t stop, double* /*scratch*/) {
+      sum += kernel(values + first, wanted + first, stop - first);
+    });
+    return sum;
+  }
+
   void window_argmax(const py::array& x, const py::array& starts, const py::array& stops,
                      py::array out) const {
     const size_t count = size_of(out);
@@ -136,6 +148,7 @@ void bind_series(py::module_& module) {
   bind_engine<SeriesEngine>(module, "SeriesEngine")
       .def("fir", &SeriesEngine::fir)
       .def("resample_segments", &SeriesEngine::resample_segments)
+      .def("squared_error", &SeriesEngine::squared_error)
       .def("window_argmax", &SeriesEngine::window_argmax)
       .def("window_median", &SeriesEngine::window_median)
       .def("first_crossing", &SeriesEngine::first_crossing)

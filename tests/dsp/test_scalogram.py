@@ -59,6 +59,18 @@ def test_any_length_hop_and_form(every_isa, length, freqs, hop, form, stride, dt
     assert_allclose(result, expected, rtol=0, atol=TOLERANCE[dtype] / 10 * np.abs(x).max())
 
 
+@pytest.mark.parametrize("dtype", TOLERANCE)
+@pytest.mark.parametrize("length", [1, 2, 16, 256, 1024])
+def test_wavelets_far_longer_than_a_signal_whose_mirror_fits_a_block(every_isa, length, dtype):
+    x, freqs = noise(length).astype(dtype) + 3, np.geomspace(0.2, 30, 12)
+    expected = naive.scalogram(x, FS, freqs)
+    for hop in (1, 3):
+        result = pf.scalogram(x, FS, freqs, hop=hop)
+        assert_allclose(result, expected[:, ::hop], rtol=0, atol=TOLERANCE[dtype])
+    x[-1] = np.nan
+    assert np.isnan(pf.scalogram(x, FS, freqs)[0]).all()
+
+
 def test_a_cosine_gives_its_amplitude_and_phase(backend):
     time = np.arange(6000) / FS
     for f in (0.6, 7.3, 0.4 * FS):

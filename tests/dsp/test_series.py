@@ -4,6 +4,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.interpolate import CubicHermiteSpline
 from scipy.stats import zscore
 
+from ppgfast._engine import engine
 from ppgfast.dsp import series
 
 RANDOM = np.random.default_rng(0)
@@ -69,6 +70,15 @@ def test_first_crossing_walks_either_way(backend):
     tent = np.array([0.0, 2, 4, 3, 2, 1])
     found = series.first_crossing(tent, [2, 2, 2, 0, 2], [9, -9, 3, 5, 5], [1.5, 1.5, 1.5, 1, 1])
     assert_array_equal(found, [4.5, 0.75, np.nan, 0, 5])
+
+
+def test_the_squared_error_skips_the_gaps_of_the_reference_alone(every_isa):
+    squared_error = engine().series.squared_error
+    for count in (1, 7, 300):
+        expected = np.nansum((NOISE[:count] - ROUGH[:count]) ** 2)
+        assert squared_error(NOISE[:count], ROUGH[:count]) == pytest.approx(expected)
+    assert squared_error(np.ones(50_001), np.zeros(50_001)) == 50_001
+    assert np.isnan(squared_error(ROUGH, NOISE[:300]))
 
 
 def test_true_runs_reach_the_ends():

@@ -25,6 +25,9 @@ struct SeriesKernels {
   // out[j] is the Catmull-Rom spline of x at start + j·step, with the ends of x held.
   void (*resample)(const T* x, std::size_t length, double start, double step, double* out,
                    std::size_t count);
+
+  // The sum of (x - reference)^2 wherever the reference is not NaN.
+  double (*squared_error)(const double* x, const double* reference, std::size_t count);
 };
 
 }  // namespace ppgfast

@@ -1,4 +1,4 @@
-#include "kernels/simd.hpp"
+#include "kernels/partial.hpp"
 #include "kernels/table.hpp"
 
 namespace ppgfast::PPGFAST_ISA {
@@ -125,11 +125,30 @@ void resample(const T* x, size_t length, double start, double step, double* out,
   }
 }
 
+double squared_error(const double* x, const double* reference, size_t count) {
+  constexpr size_t kWidth = kLanes<double>;
+  Vec<double> sum[kSums] = {};
+  const auto add = [=](Vec<double>& to, size_t at, size_t width) PPGFAST_FLAT {
+    const Vec<double> wanted = load_first(reference + at, width);
+    const Vec<double> error =
+        select(wanted == wanted, load_first(x + at, width) - wanted, Vec<double>{});
+    to += error * error;
+  };
+  size_t at = 0;
+  for (; at + kSums * kWidth <= count; at += kSums * kWidth) {
+    PPGFAST_UNROLL
+    for (size_t v = 0; v < kSums; ++v) add(sum[v], at + v * kWidth, kWidth);
+  }
+  for (; at < count; at += kWidth) add(sum[0], at, min(kWidth, count - at));
+  for (size_t v = 1; v < kSums; ++v) sum[0] += sum[v];
+  return sum_lanes(sum[0]);
+}
+
 }  // namespace
 
 template <class T>
 SeriesKernels<T> series_kernels() {
-  return {fir_tile<T>, resample<T>};
+  return {fir_tile<T>, resample<T>, squared_error};
 }
 
 template SeriesKernels<float> series_kernels();

@@ -24,12 +24,16 @@ struct Grid {
   bool interpolated;
 };
 
-// The cheaper of a grid as coarse as the band allows, and one that every column lies on.
+// The cheaper of a grid as coarse as the band allows, and one that every column lies on. The
+// interpolator does not wrap round, so it must stay within the `lead` that a block has to spare.
 template <class T>
-Grid grid_for(const Morlet& wavelet, std::size_t hop, std::size_t widest, std::size_t lanes) {
+Grid grid_for(const Morlet& wavelet, std::size_t hop, std::size_t widest, std::size_t lead,
+              std::size_t lanes) {
   const std::size_t exact = std::min(even_part(hop), widest);
+  const double coarsest = std::min({double(widest), wavelet.width / kValuesPerWidth<T>,
+                                    double(lead) / double(KaiserBessel<T>::kWidth)});
   std::size_t coarse = 1;
-  while (coarse < widest && double(2 * coarse) * kValuesPerWidth<T> <= wavelet.width) coarse *= 2;
+  while (double(2 * coarse) <= coarsest) coarse *= 2;
   const double picking = exact == hop ? 0 : kPickCost * double(lanes);
   const double interpolating =
       double(2 * KaiserBessel<T>::taps_for(coarse, hop, lanes)) + kCarrierCost;
@@ -64,7 +68,7 @@ std::vector<BankRow> rows_of(const std::vector<Morlet>& wavelets, const BankForm
   const bool wraps = even_part(format.length) == format.length;
   for (const Morlet& wavelet : wavelets) {
     const std::size_t reach = wraps ? std::min(wavelet.radius, format.length) : wavelet.radius;
-    const Grid grid = grid_for<T>(wavelet, stride_of(format), kLongestReach, lanes);
+    const Grid grid = grid_for<T>(wavelet, stride_of(format), kLongestReach, reach, lanes);
     const double work = 1 / double(grid.spacing) + 1 / wavelet.width;  // inverting and gathering
     rows.push_back({wavelet.row, reach, reach, work});
   }
@@ -90,7 +94,8 @@ template <class T>
 auto MorletBands<T>::tabulate(const Morlet& wavelet, const BankGroup& group) -> Band {
   const std::size_t lanes = this->lanes_;
   const std::size_t hop = stride_of(this->format_);
-  const Grid grid = grid_for<T>(wavelet, hop, group.size / (kFewestBlockVectors * lanes), lanes);
+  const Grid grid =
+      grid_for<T>(wavelet, hop, group.size / (kFewestBlockVectors * lanes), group.lead, lanes);
   Band band{group.size / grid.spacing, {}, T(wavelet.constant_gain()), nullptr, {}, {}};
 
   // Bins are numbered without wrapping, so a band that crosses zero or the Nyquist frequency folds

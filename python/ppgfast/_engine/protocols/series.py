@@ -8,7 +8,7 @@ from ppgfast._engine.arrays import FloatArray, IndexArray
 class SeriesKernels(Protocol):
     """Every array is C-contiguous, and float64 or intp unless it is said otherwise.
 
-    Each kernel fills `out`. Positions outside `x` are moved to its nearest end.
+    Most kernels fill `out`. Positions outside `x` are moved to its nearest end.
     """
 
     def fir(self, x: FloatArray, taps: FloatArray, step: int, out: FloatArray) -> None:
@@ -21,6 +21,9 @@ class SeriesKernels(Protocol):
 
         `x` may be float32. A position that is NaN gives NaN.
         """
+
+    def squared_error(self, x: FloatArray, reference: FloatArray) -> float:
+        """The sum of `(x - reference)**2` wherever the reference is not NaN."""
 
     def window_argmax(
         self, x: FloatArray, starts: IndexArray, stops: IndexArray, out: IndexArray

@@ -50,6 +50,14 @@ def _resample_segments(
 
 
 @kernel
+def _squared_error(x: FloatArray, reference: FloatArray) -> float:
+    total = 0.0
+    for i in range(x.size):
+        total += 0.0 if np.isnan(reference[i]) else (x[i] - reference[i]) ** 2
+    return total
+
+
+@kernel
 def argmax(x: FloatArray, start: int, stop: int) -> int:
     """The index of the first largest number in `x[start:stop]`, or -1 if there is none."""
     best, largest = -1, -np.inf
@@ -167,6 +175,7 @@ class SeriesEngine:
 
     fir = staticmethod(_fir)
     resample_segments = staticmethod(_resample_segments)
+    squared_error = staticmethod(_squared_error)
     window_argmax = staticmethod(_window_argmax)
     window_median = staticmethod(_window_median)
     first_crossing = staticmethod(_first_crossing)

@@ -116,8 +116,9 @@ def _bayes(details: FloatArray, sigma: float) -> float:
 
 
 def _sure(details: FloatArray, sigma: float) -> float:
-    magnitudes = np.sort(np.abs(details)).astype(np.float64)
-    squares = (magnitudes / sigma) ** 2
-    ranks = np.arange(1, squares.size + 1)
-    risks = np.cumsum(squares) - 2 * ranks + (squares.size - ranks) * squares
-    return float(magnitudes[np.where(np.isnan(risks), np.inf, risks).argmin()])
+    magnitudes = np.abs(details, dtype=np.float64)
+    magnitudes.sort()
+    squares = np.square(magnitudes / sigma)
+    above = np.arange(squares.size - 1.0, -1, -1)
+    risks = np.cumsum(squares) + above * (squares + 2)  # less a constant
+    return float(magnitudes[np.fmin(risks, np.inf, out=risks).argmin()])

@@ -133,13 +133,15 @@ def synthesize(
     """Samples span[2] to span[3] of rows span[0] to span[1]. Pair m starts at 2m - lead."""
     history = len(table) - 2 if lifting else table.shape[1] // 2 - 1
     work = np.empty((6, min(TILE_PAIRS, span[3] - span[2]) + history + 1), out.dtype)
-    even, odd, samples = work[2], work[3], work[4:].reshape(-1)
+    even, odd, spare = work[2], work[3], work[4:].reshape(-1)
     for row in range(span[0], span[1]):
         for start in range(span[2], span[3], 2 * TILE_PAIRS):
             target = out[row, start : min(start + 2 * TILE_PAIRS, span[3])]
             first, skip = divmod(start + lead, 2)
             count = (skip + target.size + 1) // 2
             pairs = count + history
+            whole_pairs = target.size == 2 * count
+            samples = target if whole_pairs else spare
             low = window(approx[row], first - history, PERIODIC, work[0, :pairs])
             high = window(detail[row], first - history, PERIODIC, work[1, :pairs])
             if lifting:
@@ -158,9 +160,10 @@ def synthesize(
                     )
                 for i in range(count):
                     samples[2 * i], samples[2 * i + 1] = even[i], odd[i]
-            kept = samples[skip:]
-            for i in range(target.size):
-                target[i] = kept[i]
+            if not whole_pairs:
+                kept = spare[skip:]
+                for i in range(target.size):
+                    target[i] = kept[i]
 
 
 @kernel

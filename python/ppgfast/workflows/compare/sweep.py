@@ -21,9 +21,6 @@ from ppgfast.dsp.wavelets import as_mode, as_wavelet
 from ppgfast.workflows.compare.baselines import Baseline, bridged
 from ppgfast.workflows.compare.choices import Choice
 
-# The longest dot product that BLAS leaves to one thread, and so sums in one fixed order.
-_DOT_SAMPLES = 8192
-
 
 def sweep(
     reference: FloatArray,
@@ -35,21 +32,18 @@ def sweep(
 
     Work is shared between neighbours in `choices`, which `wavelet_choices` orders for that.
     """
-    gaps = np.flatnonzero(np.isnan(reference))
+    gaps = int(np.count_nonzero(np.isnan(reference)))
     estimate = np.empty_like(reference)
-    parts = np.split(estimate, range(_DOT_SAMPLES, estimate.size, _DOT_SAMPLES))
+    squared_error = engine().series.squared_error
 
     def error() -> float:
-        np.subtract(estimate, reference, out=estimate)
-        if gaps.size:
-            estimate[gaps] = 0
-        return float(sum(part.dot(part) for part in parts)) / (reference.size - gaps.size)
+        return squared_error(estimate, reference) / (reference.size - gaps)
 
     for (_, stationary), group in groupby(choices, attrgetter("wavelet", "stationary")):
-        run = _run_each if stationary or gaps.size else _run_together
+        run = _run_each if stationary or gaps else _run_together
         for seconds in run(noisy, list(group), estimate):
             yield error(), seconds
-    unbroken = bridged(noisy) if gaps.size else noisy
+    unbroken = bridged(noisy) if gaps else noisy
     for baseline in baselines:
         start = perf_counter()
         estimate[:] = baseline.apply(noisy if baseline.method == "clean" else unbroken)
