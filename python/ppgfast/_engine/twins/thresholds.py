@@ -66,7 +66,7 @@ def shrink_bands(
     starts = range(0, length, window)
     with np.errstate(all="ignore"):
         table = [
-            estimate_thresholds(rule, bands, min(start, length - window), window, length, valid)
+            _in_window(rule, bands, min(start, length - window), window, length, valid)
             if isinstance(rule, str)
             else rule[::-1]
             for start in starts
@@ -77,26 +77,34 @@ def shrink_bands(
                 shrink(part, threshold)
 
 
-def estimate_thresholds(
+def _in_window(
     rule: str, bands: list[Band], begin: int, window: int, length: int, valid: BoolArray | None
 ) -> Sequence[float]:
     """The threshold of each band, finest first, for the window of samples from `begin`."""
     levels = [band.usable(begin, begin + window, length, valid) for band in bands]
-    if rule == "adaptive":
-        return [_universal(_noise_level(details), details.size) for details in levels]
-    sigma = _noise_level(levels[0])
     count = window if valid is None else int(np.count_nonzero(valid[begin : begin + window]))
+    return estimate_thresholds(rule, levels, count, noise_level(levels[0]))
+
+
+def estimate_thresholds(
+    rule: str, levels: list[FloatArray], count: int, sigma: float
+) -> Sequence[float]:
+    """The thresholds for the details of `count` samples. `sigma` is the finest ones' noise."""
+    if rule == "adaptive":
+        sigmas = [sigma, *map(noise_level, levels[1:])]
+        return [_universal(own, details.size) for own, details in zip(sigmas, levels, strict=True)]
     if not np.finfo(levels[0].dtype).tiny <= sigma < math.inf:
-        return [0.0] * len(bands)
+        return [0.0] * len(levels)
     if rule == "universal":
-        return [_universal(sigma, count)] * len(bands)
+        return [_universal(sigma, count)] * len(levels)
     if rule == "minimax":
-        return [sigma * (0.3936 + 0.1829 * math.log2(count)) if count > 32 else 0.0] * len(bands)
+        return [sigma * (0.3936 + 0.1829 * math.log2(count)) if count > 32 else 0.0] * len(levels)
     find = _sure if rule == "sure" else _bayes
     return [find(details, sigma) if details.size else 0.0 for details in levels]
 
 
-def _noise_level(details: FloatArray) -> float:
+def noise_level(details: FloatArray) -> float:
+    """The standard deviation of Gaussian noise that has the median magnitude of `details`."""
     if details.size == 0:
         return 0.0
     magnitudes = np.abs(details)

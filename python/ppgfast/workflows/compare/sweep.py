@@ -15,7 +15,7 @@ import numpy as np
 from ppgfast._engine import engine
 from ppgfast._engine.arrays import FloatArray
 from ppgfast._engine.protocols.wavelet import SHRINKS
-from ppgfast._engine.twins.thresholds import Band, estimate_thresholds
+from ppgfast._engine.twins.thresholds import estimate_thresholds, noise_level
 from ppgfast.dsp.denoise import denoise
 from ppgfast.dsp.wavelets import as_mode, as_wavelet
 from ppgfast.workflows.compare.baselines import Baseline, bridged
@@ -77,13 +77,13 @@ def _run_together(noisy: FloatArray, choices: list[Choice], out: FloatArray) -> 
         approximation, detail = kernels.wavedec(wavelet, approximations[-1], 1, mode)
         approximations.append(approximation)
         details.append(detail)
-    bands = [Band(detail, range(detail.size), stride=1, origin=0) for detail in details]
+    sigma = noise_level(details[0])
     shrunk = [np.empty_like(detail) for detail in details]
 
     for rule, of_rule in groupby(choices, attrgetter("rule")):
         seconds = _timed_denoise(noisy, choices[0]._replace(level=deepest, rule=rule), out)
         with np.errstate(all="ignore"):
-            thresholds = estimate_thresholds(rule, bands, 0, noisy.size, noisy.size, None)
+            thresholds = estimate_thresholds(rule, details, noisy.size, sigma)
         for shrink, of_shrink in groupby(of_rule, attrgetter("shrink")):
             for detail, threshold, target in zip(details, thresholds, shrunk, strict=True):
                 kernels.shrink(detail, threshold, SHRINKS.index(shrink), target)
