@@ -27,15 +27,17 @@ def race(benchmark):
     """Race `ours` against `peers`, and fail below a peer's target. Use it once a test.
 
     `size` is a sample count or a label. Below an hour of samples, and for a label, we run on one
-    thread unless `threads` says otherwise. `limit` names the hardware limit that binds, with its
-    time or a call that does nothing else. `headline=False` files the row with the unusual cases.
+    thread unless `threads` says otherwise. Of the `limits`, the slowest binds. `headline=False`
+    files the row with the unusual cases.
     """
 
-    def run(job, size, ours, peers, *, threads=None, numba=False, limit=None, headline=True):
+    def run(job, size, ours, peers, *, threads=None, numba=False, limits=(), headline=True):
         is_long = isinstance(size, int) and size >= HOUR
         label = size_name(size) if isinstance(size, int) else size
         with pf.config(threads=threads or (None if is_long else 1)):
-            result = run_race(job, label, ours, peers, numba=numba, limit=limit, headline=headline)
+            result = run_race(
+                job, label, ours, peers, numba=numba, limits=limits, headline=headline
+            )
             benchmark.group = job
             benchmark.extra_info["peers"] = result.peers
             benchmark.pedantic(ours, rounds=max(1, min(1000, int(0.1 / result.seconds))))

@@ -1,11 +1,13 @@
 """A race of one of our calls against its peers, and the rows that it leaves for the tables."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from importlib.metadata import version
 
 import numpy as np
 
 import ppgfast as pf
+from benchmarks.limits import Limit
 from benchmarks.measuring import Call, arrays_in, best_seconds, peak_bytes, seconds
 
 
@@ -73,7 +75,7 @@ def run_race(
     peers: list[Peer],
     *,
     numba: bool,
-    limit: tuple[str, Call | float] | None,
+    limits: Sequence[Limit],
     headline: bool,
 ) -> Race:
     first_seconds = seconds(ours)
@@ -84,8 +86,7 @@ def run_race(
         calls |= {f"{peer.package}/{way}": call for way, call in enumerate(ways)}
     if headline and layout:
         calls["write"] = lambda: [np.full(shape, 1, dtype) for shape, dtype in layout]
-    if limit and callable(limit[1]):
-        calls["limit"] = limit[1]
+    calls |= {name: cost for name, cost in limits if callable(cost)}
     best = best_seconds(calls)
 
     race = Race(job, size, pf.backend_info().threads, best["ours"], first_seconds)
@@ -93,8 +94,8 @@ def run_race(
     race.write_seconds = best.get("write")
     race.result_bytes = sum(int(np.prod(shape)) * dtype.itemsize for shape, dtype in layout)
     race.peak_bytes = peak_bytes(ours) if headline else None
-    if limit:
-        race.limit, race.limit_seconds = limit[0], best.get("limit", limit[1])
+    if limits:
+        race.limit_seconds, race.limit = max((best.get(name, cost), name) for name, cost in limits)
     if numba:
         with pf.config(backend="numba"):
             ours()

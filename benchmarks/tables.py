@@ -118,9 +118,12 @@ def _megabytes(size: int | None) -> str:
 def _hardware() -> str:
     info = Path("/proc/cpuinfo")
     lines = info.read_text().splitlines() if info.exists() else []
-    names = [line.split(":")[1].strip() for line in lines if line.startswith("model name")]
+    facts = {key.strip(): value.strip() for key, _, value in (ln.partition(":") for ln in lines)}
+    processor = platform.machine()
+    if {"model name", "cpu family", "model"} <= facts.keys():
+        processor = "{model name} (family {cpu family}, model {model})".format_map(facts)
     return (
-        f"{names[0] if names else platform.machine()}, {os.cpu_count()} cores, "
+        f"{processor}, {os.cpu_count()} cores, "
         f"{pf.backend_info().isa}; {platform.system()}, Python {platform.python_version()}, "
         f"NumPy {np.__version__}."
     )

@@ -7,6 +7,7 @@ import stumpy
 from numba import get_num_threads, set_num_threads
 
 import ppgfast as pf
+from benchmarks.limits import COMPLEX_PRODUCT, FFT_OF_1024, arithmetic, copying
 from benchmarks.measuring import peak_bytes
 from benchmarks.racing import Peer
 from benchmarks.signals import DAY, SHORT, TINY, real_ppg
@@ -88,7 +89,8 @@ def test_one_template(race, dtype, length, target, goal):
         lambda: pf.correlate(x, template),
         [peer_for(x[None], template[None], target=target, goal=goal)],
         numba=True,
-        limit=("a copy of the signal", x.copy) if length == DAY else None,
+        # Two real blocks share a complex transform there and back.
+        limits=[copying(x), arithmetic(x, (2 * FFT_OF_1024 + COMPLEX_PRODUCT) / 2)],
     )
 
 

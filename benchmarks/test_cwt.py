@@ -8,6 +8,7 @@ import pytest
 import pywt
 
 import ppgfast as pf
+from benchmarks.limits import COMPLEX_PRODUCT, FFT_OF_1024, arithmetic, writing
 from benchmarks.measuring import best_seconds, peak_bytes
 from benchmarks.racing import Peer
 from benchmarks.signals import DAY, FS, HOUR, SHORT, TINY, real_ppg
@@ -72,20 +73,22 @@ def scalogram_race(x, folder, **targets):
     return ours, [Peer("fcwt", calls, **targets)]
 
 
-def writing(shape, dtype):
-    return "writing the result", lambda: np.full(shape, 1, dtype)
-
-
 @pytest.mark.parametrize("length", [SHORT, HOUR])
 def test_cwt(race, length):
-    contenders = cwt_race(real_ppg(length), target=15, goal=30, numba_target=1)
-    race(CWT_JOB, length, *contenders, numba=True, limit=writing((50, length), np.float64))
+    x = real_ppg(length)
+    contenders = cwt_race(x, target=15, goal=30, numba_target=1)
+    two_rows = COMPLEX_PRODUCT + FFT_OF_1024
+    limits = [writing((50, length), np.float64, x), arithmetic(x, 25 * two_rows)]
+    race(CWT_JOB, length, *contenders, numba=True, limits=limits)
 
 
 @pytest.mark.parametrize(("length", "target", "goal"), [(SHORT, 2, 4), (HOUR, 4, 8)])
 def test_scalogram(race, plans, length, target, goal):
-    contenders = scalogram_race(real_ppg(length, np.float32), plans, target=target, goal=goal)
-    race(SCALOGRAM_JOB, length, *contenders, numba=True, limit=writing((50, length), np.complex64))
+    x = real_ppg(length, np.float32)
+    contenders = scalogram_race(x, plans, target=target, goal=goal)
+    one_row = 2 * 6 + 2 * COMPLEX_PRODUCT  # six taps on each part of the envelope, then the carrier
+    limits = [writing((50, length), np.complex64, x), arithmetic(x, 50 * one_row)]
+    race(SCALOGRAM_JOB, length, *contenders, numba=True, limits=limits)
 
 
 def test_tiny_cwt(race):

@@ -1,16 +1,15 @@
 """The discrete transforms and denoising beside PyWavelets and ndwt."""
 
-from concurrent.futures import ThreadPoolExecutor
-
 import ndwt
 import numpy as np
 import pytest
 import pywt
 
 import ppgfast as pf
+from benchmarks.limits import arithmetic, copying
 from benchmarks.measuring import best_seconds, peak_bytes
 from benchmarks.racing import Peer
-from benchmarks.signals import DAY, HOUR, SHORT, TINY, real_ppg
+from benchmarks.signals import DAY, SHORT, TINY, real_ppg
 from ppgfast._engine.selection import available_isas
 from tests.naive import wavelets as naive
 from tests.naive.wavelets import relative_error
@@ -18,18 +17,9 @@ from tests.naive.wavelets import relative_error
 DB4 = pywt.Wavelet("db4")  # made once, which is PyWavelets at its best
 
 
-def copying(x):
-    """The floor of any transform: read the signal and write as much, on the threads that we use."""
-    if x.size < HOUR:
-        return "copying the signal", x.copy
-
-    def copy():
-        parts = pf.backend_info().threads
-        out = np.empty_like(x)
-        with ThreadPoolExecutor(parts) as pool:
-            list(pool.map(np.copyto, np.array_split(out, parts), np.array_split(x, parts)))
-
-    return "copying the signal into new pages, on all cores", copy
+def floors(x):
+    """A pair of samples takes two steps in each of four stages, and two scale factors."""
+    return [copying(x), arithmetic(x, (2 * 4 + 2) / 2 * (1 + 1 / 2 + 1 / 4 + 1 / 8))]
 
 
 @pytest.mark.parametrize(
@@ -44,7 +34,7 @@ def test_wavedec(race, length, target, goal, ndwt_target):
         Peer("ndwt", lambda: ndwt.lwt(ndwt.Wavelet.Daubechies4, x, level=4), ndwt_target),
     ]
     job = "`wavedec`, db4, 4 levels, float64"
-    race(job, length, lambda: pf.wavedec(x, "db4", level=4), peers, numba=True, limit=copying(x))
+    race(job, length, lambda: pf.wavedec(x, "db4", level=4), peers, numba=True, limits=floors(x))
 
 
 @pytest.mark.parametrize(("length", "target"), [(TINY, 1), (SHORT, 4), (DAY, 4)])
@@ -54,7 +44,7 @@ def test_waverec(race, length, target):
     assert relative_error(pf.waverec(bands, "db4"), x) < 1e-12
     peer = Peer("PyWavelets", lambda: pywt.waverec(bands, DB4), target, numba_target=1)
     job = "`waverec`, db4, 4 levels, float64"
-    race(job, length, lambda: pf.waverec(bands, "db4"), [peer], numba=True, limit=copying(x))
+    race(job, length, lambda: pf.waverec(bands, "db4"), [peer], numba=True, limits=floors(x))
 
 
 @pytest.mark.parametrize(
@@ -75,7 +65,7 @@ def test_denoise(race, length, target, goal):
     assert relative_error(ours(), steps()) < 1e-11
     peer = Peer("PyWavelets", steps, target, goal, numba_target=1)
     job = "`denoise`, db4, 4 levels, adaptive, float64"
-    race(job, length, ours, [peer], numba=True, limit=("its two transforms", there_and_back))
+    race(job, length, ours, [peer], numba=True, limits=[("its two transforms", there_and_back)])
 
 
 def test_a_day_takes_little_longer_than_a_copy(figure):
