@@ -69,6 +69,7 @@ def test_zooming_denoising_and_exporting(page, signal):
     expect(page.locator("#name")).to_have_text("finger.npy")
     page.click("#all")
     expect(page.locator("#shown")).to_contain_text("10 min")
+    page.wait_for_function("() => document.getAnimations().length === 0")  # the busy bar ends
     drag(page, "signal", 0.6, 0.7)
     expect(page.locator("#from")).to_have_value(re.compile(r"0:0(5:59|6:00)"))
     page.wait_for_function(f"() => {trace('Raw')}.y.includes(40)")

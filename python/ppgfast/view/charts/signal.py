@@ -45,6 +45,7 @@ _MOST_BEATS_WITH_POINTS = 40
 MOST_MARKED_BEATS = 200
 # A reason is written over a rejected stretch that takes at least this share of the width.
 _LEAST_LABELLED_SHARE = 0.06
+_LABEL_ROOM = 0.25  # above the signal, as a share of its height
 _RAW_COLOUR = "#A4ABB5"
 # A burst of motion would otherwise take the whole colour scale.
 _BRIGHTEST_PCT = 98
@@ -62,9 +63,14 @@ def signal_chart(
     """The signal, over its denoised form if there is one. Rejected beats are shaded."""
     level = axis(f"PPG ({SIGNAL_UNITS})", exponentformat="e", separatethousands=True)
     known = np.isfinite(raw.high)
-    if known.any() and (flat := float(raw.low[known].min())) == raw.high[known].max():
-        room = abs(flat) / 10 or 1  # or else the denoiser's rounding would fill the height
-        level["range"] = [flat - room, flat + room]
+    shown = None if beats is None else beats_between(beats, timeline.start_s, timeline.end_s)
+    if known.any():
+        low, high = float(raw.low[known].min()), float(raw.high[known].max())
+        if low == high:
+            room = abs(low) / 10 or 1  # or else the denoiser's rounding would fill the height
+            level["range"] = [low - room, high + room]
+        elif shown is not None and "good" in shown and not shown["good"].all():
+            level["autorangeoptions"] = {"include": high + _LABEL_ROOM * (high - low)}
     chart = Chart(height).rows(timeline.axis(), [level], [1])
     if denoised is None:
         _draw(chart, raw, timeline, "Raw", theme.BLUE, 1.4)
@@ -73,8 +79,7 @@ def signal_chart(
         _draw(chart, denoised, timeline, "Denoised", theme.BLUE, 1.7)
     if not known.any():
         chart.note("No samples here: this is a gap")
-    if beats is not None:
-        shown = beats_between(beats, timeline.start_s, timeline.end_s)
+    if shown is not None:
         _shade_rejected(chart, shown, timeline)
         _mark(chart, shown, denoised or raw, timeline, marks)
     return chart

@@ -23,6 +23,7 @@ def tiles(summary: Summary) -> Markup:
     """The headline numbers."""
     rejected = sorted(summary["rejected"].items(), key=lambda pair: -pair[1])
     reasons = ", ".join(f"{count:,} {reason}" for reason, count in rejected[:2] if count)
+    others = ", …" if any(count for _, count in rejected[2:]) else ""
     usable_s = summary["usable_pct"] / 100 * summary["duration_s"]
     low, high = summary["rate_quartiles_bpm"]
     spread = summary["variability"]
@@ -43,7 +44,7 @@ def tiles(summary: Summary) -> Markup:
             "Good beats",
             f"{summary['good_beat_count']:,}",
             f"of {summary['beat_count']:,}",
-            f"rejected: {reasons}"
+            f"rejected: {reasons}{others}"
             if reasons
             else "none rejected"
             if summary["beat_count"]
