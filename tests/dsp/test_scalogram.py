@@ -60,15 +60,18 @@ def test_any_length_hop_and_form(every_isa, length, freqs, hop, form, stride, dt
 
 
 @pytest.mark.parametrize("dtype", TOLERANCE)
-@pytest.mark.parametrize("length", [1, 2, 16, 256, 1024])
-def test_wavelets_far_longer_than_a_signal_whose_mirror_fits_a_block(every_isa, length, dtype):
+@pytest.mark.parametrize("length", [1, 2, 17, 250, 1024, 1025])
+def test_wavelets_far_longer_than_the_signal(every_isa, length, dtype):
     x, freqs = noise(length).astype(dtype) + 3, np.geomspace(0.2, 30, 12)
     expected = naive.scalogram(x, FS, freqs)
     for hop in (1, 3):
         result = pf.scalogram(x, FS, freqs, hop=hop)
         assert_allclose(result, expected[:, ::hop], rtol=0, atol=TOLERANCE[dtype])
-    x[-1] = np.nan
-    assert np.isnan(pf.scalogram(x, FS, freqs)[0]).all()
+    batch = np.stack([x, x])
+    batch[0, -1] = np.inf
+    damaged, whole = pf.scalogram(batch, FS, freqs, output="magnitude")
+    assert np.isnan(damaged[0]).all()
+    assert_allclose(whole, np.abs(expected), rtol=0, atol=TOLERANCE[dtype])
 
 
 def test_a_cosine_gives_its_amplitude_and_phase(backend):

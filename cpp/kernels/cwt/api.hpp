@@ -48,6 +48,16 @@ struct Interpolation {
 // Interpolation works on this many periods at once, and may read as far past the last.
 inline constexpr std::size_t kPeriodsAtOnce = 4;
 
+// Some terms of a Fourier series, and what a filter makes of them.
+template <class T>
+struct Series {
+  const T* waves;  // a block for each term
+  const T* amplitudes;
+  const T* gains;  // for each term, those of the real and of the imaginary part
+  std::size_t terms;
+  T offset;
+};
+
 // Direct sums take this many rows at a time, and hold this many columns' folded samples.
 inline constexpr std::size_t kTileRows = 4;
 inline constexpr std::size_t kTileColumns = 4;
@@ -74,6 +84,12 @@ struct CwtKernels {
   // Writes `count` values of a block that lie `stride` apart.
   void (*emit)(const T* block, std::size_t stride, std::size_t count, Form form, T* out);
   T (*sum)(const T* values, std::size_t count);
+
+  // The dot product of `size` samples with the real parts of each of `terms` blocks.
+  void (*project)(const T* samples, const T* waves, std::size_t size, std::size_t terms,
+                  T* amplitudes);
+  // The block that a series sums to. Both sizes are multiples of kFewestBlockVectors vectors.
+  void (*superpose)(const Series<T>& series, std::size_t size, T* block);
 
   // even[k] and odd[k] are the sum and the difference of centre[k + 1] and centre[-k - 1], each
   // less *centre, for k below `count` (whole vectors). Returns whether all are finite.

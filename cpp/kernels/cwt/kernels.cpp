@@ -2,6 +2,7 @@
 #include "kernels/cwt/direct.hpp"
 #include "kernels/cwt/emit.hpp"
 #include "kernels/cwt/interpolate.hpp"
+#include "kernels/cwt/series.hpp"
 #include "kernels/table.hpp"
 
 namespace ppgfast::PPGFAST_ISA {
@@ -10,7 +11,7 @@ template <class T>
 CwtKernels<T> cwt_kernels() {
   return {cwt::extent<T>,      cwt::analyse<T>,     cwt::transform<T>, cwt::filter<T>,
           cwt::filter_band<T>, cwt::interpolate<T>, cwt::emit<T>,      cwt::sum<T>,
-          cwt::fold<T>,        cwt::dot_tile<T>};
+          cwt::project<T>,     cwt::superpose<T>,   cwt::fold<T>,      cwt::dot_tile<T>};
 }
 
 template CwtKernels<float> cwt_kernels();

@@ -24,16 +24,12 @@ struct Grid {
   bool interpolated;
 };
 
-// The cheaper of a grid as coarse as the band allows, and one that every column lies on. The
-// interpolator does not wrap round, so it must stay within the `lead` that a block has to spare.
+// The cheaper of a grid as coarse as the band allows, and one that every column lies on.
 template <class T>
-Grid grid_for(const Morlet& wavelet, std::size_t hop, std::size_t widest, std::size_t lead,
-              std::size_t lanes) {
+Grid grid_for(const Morlet& wavelet, std::size_t hop, std::size_t widest, std::size_t lanes) {
   const std::size_t exact = std::min(even_part(hop), widest);
-  const double coarsest = std::min({double(widest), wavelet.width / kValuesPerWidth<T>,
-                                    double(lead) / double(KaiserBessel<T>::kWidth)});
   std::size_t coarse = 1;
-  while (double(2 * coarse) <= coarsest) coarse *= 2;
+  while (coarse < widest && double(2 * coarse) * kValuesPerWidth<T> <= wavelet.width) coarse *= 2;
   const double picking = exact == hop ? 0 : kPickCost * double(lanes);
   const double interpolating =
       double(2 * KaiserBessel<T>::taps_for(coarse, hop, lanes)) + kCarrierCost;
@@ -63,14 +59,10 @@ std::vector<BankRow> rows_of(const std::vector<Morlet>& wavelets, const BankForm
   const std::size_t lanes = kernels_for<T>(isa).lanes;
   std::vector<BankRow> rows;
   rows.reserve(wavelets.size());
-  // The mirrored signal repeats after twice its length. If that is a power of two, a longer block
-  // holds whole periods and wraps round just as the signal does, however long the wavelet.
-  const bool wraps = even_part(format.length) == format.length;
   for (const Morlet& wavelet : wavelets) {
-    const std::size_t reach = wraps ? std::min(wavelet.radius, format.length) : wavelet.radius;
-    const Grid grid = grid_for<T>(wavelet, stride_of(format), kLongestReach, reach, lanes);
+    const Grid grid = grid_for<T>(wavelet, stride_of(format), kLongestReach, lanes);
     const double work = 1 / double(grid.spacing) + 1 / wavelet.width;  // inverting and gathering
-    rows.push_back({wavelet.row, reach, reach, work});
+    rows.push_back({wavelet.row, wavelet.radius, wavelet.radius, work});
   }
   return rows;
 }
@@ -94,8 +86,7 @@ template <class T>
 auto MorletBands<T>::tabulate(const Morlet& wavelet, const BankGroup& group) -> Band {
   const std::size_t lanes = this->lanes_;
   const std::size_t hop = stride_of(this->format_);
-  const Grid grid =
-      grid_for<T>(wavelet, hop, group.size / (kFewestBlockVectors * lanes), group.lead, lanes);
+  const Grid grid = grid_for<T>(wavelet, hop, group.size / (kFewestBlockVectors * lanes), lanes);
   Band band{group.size / grid.spacing, {}, T(wavelet.constant_gain()), nullptr, {}, {}};
 
   // Bins are numbered without wrapping, so a band that crosses zero or the Nyquist frequency folds

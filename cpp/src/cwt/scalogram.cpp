@@ -7,6 +7,7 @@
 
 #include "src/aligned.hpp"
 #include "src/cwt/morlet_bands.hpp"
+#include "src/cwt/morlet_series.hpp"
 #include "src/cwt/morlet_sums.hpp"
 #include "src/dispatch.hpp"
 #include "src/require.hpp"
@@ -82,16 +83,18 @@ std::vector<Morlet> take_for_sums(std::vector<Morlet>& wavelets, const BankForma
 template <class T>
 struct ScalogramPlan<T>::Impl {
   Impl(const BankFormat& wanted, const std::vector<Morlet>& by_bands,
-       const std::vector<Morlet>& by_sums, Isa isa)
+       const std::vector<Morlet>& by_sums, const std::vector<Morlet>& by_series, Isa isa)
       : format(wanted),
-        rows(by_bands.size() + by_sums.size()),
+        rows(by_bands.size() + by_sums.size() + by_series.size()),
         bands(by_bands, wanted, isa),
-        sums(by_sums, wanted, isa) {}
+        sums(by_sums, wanted, isa),
+        series(by_series, wanted, isa) {}
 
   BankFormat format;
   std::size_t rows;
   MorletBands<T> bands;
   MorletSums<T> sums;
+  MorletSeries<T> series;
 };
 
 template <class T>
@@ -104,13 +107,14 @@ ScalogramPlan<T>::ScalogramPlan(std::size_t length, double fs, const double* fre
   require(fs > 0 && std::isfinite(fs), "fs is ", fs, "; pass a finite rate above 0");
   require(options.omega0 >= 1, "omega0 is ", options.omega0, "; pass 1 or more, usually 6");
   std::vector<Morlet> wavelets;
-  wavelets.reserve(rows);
+  std::vector<Morlet> by_series;
   for (std::size_t row = 0; row < rows; ++row) {
-    wavelets.push_back(morlet_at(row, freqs[row], fs, options.omega0, kMorletReach<T>));
+    const Morlet wavelet = morlet_at(row, freqs[row], fs, options.omega0, kMorletReach<T>);
+    (MorletSeries<T>::suits(wavelet, format) ? by_series : wavelets).push_back(wavelet);
   }
   const auto lanes = double(kernels_for<T>(isa).lanes);
   const std::vector<Morlet> by_sums = take_for_sums(wavelets, format, kMorletReach<T>, lanes);
-  impl_ = std::make_shared<const Impl>(format, wavelets, by_sums, isa);
+  impl_ = std::make_shared<const Impl>(format, wavelets, by_sums, by_series, isa);
 }
 
 template <class T>
@@ -137,8 +141,9 @@ template <class T>
 Needs ScalogramPlan<T>::needs(std::size_t signals) const {
   const Needs bands = impl_->bands.needs(signals);
   const Needs sums = impl_->sums.needs(signals);
-  return {std::max(bands.thread_bytes, sums.thread_bytes), 0,
-          std::max(bands.threads, sums.threads)};
+  const Needs series = impl_->series.needs(signals);
+  return {std::max({bands.thread_bytes, sums.thread_bytes, series.thread_bytes}), 0,
+          std::max({bands.threads, sums.threads, series.threads})};
 }
 
 template <class T>
@@ -148,6 +153,7 @@ void ScalogramPlan<T>::run(const T* in, T* out, Workspace& workspace, std::size_
   const BankOutput<T> output{out, output_size(), output_size() / rows()};
   impl_->bands.run(in, signals, output, workspace);
   impl_->sums.run(in, signals, output, workspace);
+  impl_->series.run(in, signals, output, workspace);
 }
 
 template class ScalogramPlan<float>;
