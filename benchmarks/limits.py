@@ -1,5 +1,6 @@
 """What the hardware allows. Each limit is a name with a time, or with a call that does no more."""
 
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 
@@ -33,19 +34,24 @@ def writing(shape: tuple[int, ...], dtype: DTypeLike, x: np.ndarray) -> Limit:
 def copying(x: np.ndarray) -> Limit:
     """Reading the signal and writing as much to a new array."""
     parts = np.array_split(x, _threads_for(x))
-    return "copying the signal", lambda: _fill(np.empty_like(x), parts)
+    return "copying the signal", lambda: _fill(np.empty_like(x), parts, _put_negated)
 
 
 def _threads_for(x: np.ndarray) -> int:
     return pf.backend_info().threads if x.size >= HOUR else 1
 
 
-def _fill(out: np.ndarray, parts: list) -> None:
+def _fill(out: np.ndarray, parts: list, put: Callable = np.copyto) -> None:
     if len(parts) == 1:
-        out[...] = parts[0]
+        put(out, parts[0])
         return
     with ThreadPoolExecutor(len(parts)) as pool:
-        list(pool.map(np.copyto, np.array_split(out, len(parts)), parts))
+        list(pool.map(put, np.array_split(out, len(parts)), parts))
+
+
+def _put_negated(out: np.ndarray, part: np.ndarray) -> None:
+    """As fast as memcpy, which on AMD's Zen 3 slows tenfold at some offsets between its arrays."""
+    np.negative(part, out=out)
 
 
 @cache
