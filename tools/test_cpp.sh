@@ -61,8 +61,6 @@ for way in "$@"; do
       ;;
     *-address | *-thread)
       kinds=$([[ $way == *-address ]] && echo address,undefined || echo thread)
-      # The tests count allocations with their own operator new, which clashes with this one's.
-      [[ $way == clang-thread ]] && sanitized+=(-DCMAKE_EXE_LINKER_FLAGS=-fno-sanitize-link-c++-runtime)
       build_tests "${sanitized[@]}" -DCMAKE_CXX_FLAGS="$sanitize -fsanitize=$kinds"
       "$out/cpp/tests/ppgfast_tests"
       ;;

@@ -28,11 +28,8 @@ constexpr int kFailuresShown = 5;  // of one test, whose loops may repeat a fail
 std::atomic<int> failures{0};
 std::atomic<std::size_t> allocations{0};
 
-void* counted(void* memory) {
-  ++allocations;
-  if (memory == nullptr) throw std::bad_alloc();
-  return memory;
-}
+// Relaxed, or the count would order the threads and hide their races from the sanitizer.
+void count_allocation() { allocations.fetch_add(1, std::memory_order_relaxed); }
 
 }  // namespace
 
@@ -49,21 +46,42 @@ std::size_t allocation_count() { return allocations; }
 
 }  // namespace ppgfast::tests
 
-void* operator new(std::size_t bytes) {
-  return ppgfast::tests::counted(std::malloc(bytes != 0 ? bytes : 1));
+#ifdef __has_feature
+#if __has_feature(thread_sanitizer)
+#define PPGFAST_SANITIZER_OWNS_NEW  // Clang's runtime defines operator new, and calls this hook
+#endif
+#endif
+
+#ifdef PPGFAST_SANITIZER_OWNS_NEW
+extern "C" void __sanitizer_malloc_hook(const volatile void* /*memory*/, std::size_t /*bytes*/) {
+  ppgfast::tests::count_allocation();
 }
+#else
 void* operator new(std::size_t bytes, const std::nothrow_t& /*unused*/) noexcept {
-  ++ppgfast::tests::allocations;
+  ppgfast::tests::count_allocation();
   return std::malloc(bytes != 0 ? bytes : 1);
 }
+void* operator new(std::size_t bytes) {
+  if (void* memory = operator new(bytes, std::nothrow)) return memory;
+  throw std::bad_alloc();
+}
 void* operator new(std::size_t bytes, std::align_val_t alignment) {
+  ppgfast::tests::count_allocation();
   const auto step = static_cast<std::size_t>(alignment);
-  return ppgfast::tests::counted(std::aligned_alloc(step, ppgfast::round_up(bytes, step)));
+  if (void* memory = std::aligned_alloc(step, ppgfast::round_up(bytes, step))) return memory;
+  throw std::bad_alloc();
 }
 void operator delete(void* memory) noexcept { std::free(memory); }
 void operator delete(void* memory, std::size_t) noexcept { std::free(memory); }
 void operator delete(void* memory, std::align_val_t) noexcept { std::free(memory); }
 void operator delete(void* memory, std::size_t, std::align_val_t) noexcept { std::free(memory); }
+#endif
+
+TEST(allocations_are_counted) {
+  const std::size_t before = ppgfast::tests::allocation_count();
+  operator delete(operator new(1));
+  CHECK(ppgfast::tests::allocation_count() > before);
+}
 
 int main(int count, char** arguments) {
   using namespace ppgfast::tests;
