@@ -6,7 +6,8 @@ import subprocess
 import sys
 import threading
 import time
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from multiprocessing import get_context
 
 import numpy as np
 import psutil
@@ -66,32 +67,42 @@ def test_a_fork_after_threaded_work_gives_the_same_results(backend, pulse):
     assert os.waitpid(child, 0)[1] == 0
 
 
+def small_calls(pulse, turns):
+    for turn in turns:
+        for kernel in KERNELS.values():
+            kernel(pulse[: 256 + turn % 3])
+
+
+def calls_with_new_plans(pulse, turns):
+    for turn in turns:
+        x, shift = pulse[: 2000 + turn], turn / 1000
+        pf.cwt(x, [5 + shift, 90], "morl")
+        pf.scalogram(x, 125, [0.5 + shift, 3])
+        pf.correlate(x, x[turn : turn + 500])
+        pf.dwt(x, np.full((4, 500), 1 + shift))
+
+
+def growth_in_bytes(job, pulse, warm_up, turns):
+    job(pulse, range(warm_up))
+    before = psutil.Process().memory_info().rss
+    job(pulse, range(warm_up, warm_up + turns))
+    return psutil.Process().memory_info().rss - before
+
+
+@pytest.fixture
+def new_process():
+    """An old one grows even when idle, as Linux merges its earlier tests' pages into huge ones."""
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        yield lambda *call: pool.submit(*call).result()
+
+
 @pytest.mark.parametrize("calls", [35_000, slow(1_000_000)])
-def test_small_calls_do_not_grow_the_process(pulse, calls):
-    def call(times):
-        for index in range(times // len(KERNELS)):
-            for kernel in KERNELS.values():
-                kernel(pulse[: 256 + index % 3])
-
-    call(5000)
-    before = psutil.Process().memory_info().rss
-    call(calls)
-    assert psutil.Process().memory_info().rss - before < 2e6
+def test_small_calls_do_not_grow_the_process(new_process, pulse, calls):
+    assert new_process(growth_in_bytes, small_calls, pulse, 700, calls // len(KERNELS)) < 2e6
 
 
-def test_plan_caches_are_bounded(pulse):
-    def call(indices):
-        for index in indices:
-            x, shift = pulse[: 2000 + index], index / 1000
-            pf.cwt(x, [5 + shift, 90], "morl")
-            pf.scalogram(x, 125, [0.5 + shift, 3])
-            pf.correlate(x, x[index : index + 500])
-            pf.dwt(x, np.full((4, 500), 1 + shift))
-
-    call(range(100))
-    before = psutil.Process().memory_info().rss
-    call(range(100, 900))
-    assert psutil.Process().memory_info().rss - before < 10e6
+def test_plan_caches_are_bounded(new_process, pulse):
+    assert new_process(growth_in_bytes, calls_with_new_plans, pulse, 100, 800) < 10e6
 
 
 def test_the_callers_floating_point_mode_is_kept(every_isa, pulse):
