@@ -60,7 +60,7 @@ def _costs(races: list[Race]) -> str:
                 "limit that binds": race.limit or "",
                 "its time": _time(race.limit_seconds),
                 "distance": _ratio(race.seconds, race.limit_seconds),
-                "writing the result": _time(race.write_seconds),
+                "one thread writing the result": _time(race.write_seconds),
                 "first call": _time(race.first_seconds),
                 "peak memory": _megabytes(race.peak_bytes),
                 "result": _megabytes(race.result_bytes or None),
