@@ -158,7 +158,7 @@ def scalogram_chart(
     ticks = {"tickvals": octaves.tolist(), "tickformat": "~g"} if octaves.size > 1 else {}
     frequency = axis("Frequency (Hz)", type="log", showgrid=False, **ticks)
     chart = Chart(300).rows({**timeline.axis(), "showgrid": False}, [frequency], [1])
-    chart.layout["margin"] |= {"r": COLOUR_BAR_MARGIN, "t": 12}
+    chart.layout["margin"]["r"] = COLOUR_BAR_MARGIN
     known = magnitude[np.isfinite(magnitude)]
     if not known.size or known.max() <= floor:
         chart.note("The signal is flat or missing here")
