@@ -18,7 +18,7 @@ Span = tuple[int, int, int, int]  # rows, then columns, each from and to
 # A few milliseconds of work, which repays handing it to a Python thread.
 _VALUES_PER_TASK = 1 << 19
 # Copying bands of up to this many values costs less than a call for each.
-_SHORT_BAND = 1 << 13
+_SHORT_BAND = 1 << 15
 
 
 class WaveletEngine:
