@@ -1,5 +1,6 @@
 """The viewer, used as a person would use it."""
 
+import math
 import re
 import zipfile
 
@@ -8,7 +9,7 @@ import pandas as pd
 import pytest
 
 import ppgfast as pf
-from tests.view.browsing import drag, plot, serving, watched_page
+from tests.view.browsing import LAPTOP, drag, plot, serving, watched_page
 
 expect = pytest.importorskip("playwright.sync_api", reason="needs Playwright from PyPI").expect
 
@@ -122,7 +123,34 @@ def test_a_bad_file_shows_its_message_and_the_page_goes_on(page, markup):
     expect(page.locator("#facts")).to_contain_text(f"channel {markup}")
 
 
-def test_the_spectrum_turns_and_lies_over_a_reference(page, markup):
+def test_the_spectrum_turns_and_stays_turned(page):
+    page.click("#spectrum-tab")
+    canvas, layout = page.locator("#surface canvas"), f"{plot('surface')}._fullLayout"
+    canvas.wait_for()
+    scene, rows = f"{layout}.scene._scene", f"{plot('surface')}._fullData[0].y"
+    eye = f"Object.values({scene}.getCamera().eye)"
+
+    # A resize that leaves the chart's size alone gives it a new layout, and no redraw.
+    expect(page.locator("#surface .dash-graph--pending")).to_have_count(0)
+    first = page.evaluate_handle(layout)
+    page.set_viewport_size({**LAPTOP, "height": 700})
+    page.wait_for_function(f"(first) => {layout} !== first", arg=first)
+    canvas.hover()
+    # Plotly ignores drags for half a second after it draws a scene.
+    page.wait_for_function(f"() => {scene}.camera.view.lastT() < performance.now()")
+    box, before = canvas.bounding_box(), page.evaluate(eye)
+    page.mouse.down()
+    page.mouse.move(box["x"] + 0.6 * box["width"], box["y"] + 0.6 * box["height"], steps=2)
+    page.mouse.up()
+
+    drawn = page.evaluate(f"{rows}.join()")
+    type_in(page, "high", "4")
+    page.wait_for_function(f"(drawn) => {rows}.join() != drawn", arg=drawn)
+    expect(page.locator("#surface .dash-graph--pending")).to_have_count(0)
+    assert math.dist(page.evaluate(eye), before) > 0.05
+
+
+def test_the_spectrum_lies_over_a_reference(page, markup):
     x = pf.simulate(30, 50, rate_bpm=100).recording.ppg
     table = pd.DataFrame({"time_s": np.arange(x.size) / 50, "ppg": x})
     upload(page, "open-reference", markup, table.to_csv(index=False))
@@ -132,14 +160,6 @@ def test_the_spectrum_turns_and_lies_over_a_reference(page, markup):
         f"{plot('curve')}._fullData.map(({{x, y}}) => x[y.indexOf(Math.max(...y))])"
     )
     assert peaks_hz == pytest.approx([100 / 60, 70 / 60], abs=0.13)
-
-    eye = f"{plot('surface')}._fullLayout.scene._scene.getCamera().eye.x"
-    page.locator("#surface canvas").hover()
-    before = page.evaluate(eye)
-    page.mouse.down()
-    page.mouse.move(350, 600, steps=2)
-    page.mouse.up()
-    page.wait_for_function(f"() => Math.abs({eye} - {before}) > 0.05")
 
     type_in(page, "high", "0.1")
     expect(page.locator("#spectrum-message")).to_contain_text("a highest value above it")

@@ -43,6 +43,17 @@ document.addEventListener("drop", (event) => {
   upload(files, OPENERS[event.target.id] ?? "");
 });
 
+// Plotly saves a 3-D camera in the layout that the scene was drawn with. A resize to the same
+// size replaces that layout without drawing, and the next redraw would then undo the user's turn.
+function giveSceneCurrentLayout(event) {
+  const layout = event.target.closest?.(".js-plotly-plot")?._fullLayout;
+  if (layout?.scene?._scene) layout.scene._scene.fullLayout = layout;
+}
+
+for (const gesture of ["mouseup", "wheel"]) {
+  document.addEventListener(gesture, giveSceneCurrentLayout, { capture: true, passive: true });
+}
+
 window.dash_clientside = {
   ...window.dash_clientside,
   viewer: {
