@@ -38,5 +38,5 @@ wheel/bin/python -c "import h5py"
 add_extra view
 wheel/bin/python -c "import ppgfast.view.viewer"
 add_extra cluster
-wheel/bin/python -c "import distributed, ppgfast.workflows.runners"
+wheel/bin/python -c "import distributed, ppgfast.workflows.batch.runners"
 echo "passed: extras"

@@ -10,7 +10,7 @@ import pandas as pd
 from neurokit2.hrv.hrv_nonlinear import _hrv_nonlinear_poincare as poincare
 
 import ppgfast as pf
-from ppgfast.pulse.r_peaks import find_r_peaks
+from ppgfast.pulse.timing.r_peaks import find_r_peaks
 
 NEUROKIT_NAMES = {
     "mean_nn_ms": "MeanNN",

@@ -1,5 +1,5 @@
 // Implements ppgfast._engine.protocols.curve.
-#include "src/curve.hpp"
+#include "src/series/curve.hpp"
 
 #include <cstddef>
 

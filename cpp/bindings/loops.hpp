@@ -6,8 +6,8 @@
 
 #include "bindings/support.hpp"
 #include "kernels/series/api.hpp"
-#include "src/aligned.hpp"
-#include "src/series.hpp"
+#include "src/runtime/aligned.hpp"
+#include "src/series/searches.hpp"
 
 namespace ppgfast::bindings {
 

@@ -1,11 +1,11 @@
-#include "src/series.hpp"
+#include "src/series/searches.hpp"
 
 #include <algorithm>
 #include <cstddef>
 
 #include "bindings/loops.hpp"
-#include "src/aligned.hpp"
-#include "src/dispatch.hpp"
+#include "src/runtime/aligned.hpp"
+#include "src/runtime/dispatch.hpp"
 
 namespace ppgfast::bindings {
 namespace {

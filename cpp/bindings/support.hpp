@@ -12,7 +12,7 @@
 
 #include "ppgfast/isa.hpp"
 #include "ppgfast/workspace.hpp"
-#include "src/require.hpp"
+#include "src/runtime/require.hpp"
 
 namespace ppgfast::bindings {
 

@@ -14,7 +14,7 @@
 #include "ppgfast/dwt.hpp"
 #include "ppgfast/ppgfast.h"
 #include "ppgfast/scalogram.hpp"
-#include "src/require.hpp"
+#include "src/runtime/require.hpp"
 
 struct ppgfast_plan {
   std::size_t value_bytes;

@@ -88,14 +88,14 @@ TEST(correlation_on_threads_gives_the_serial_bits_and_allocates_nothing) {
   const std::vector<float> x = noisy_pulse<float>(kSignals * kLength);
   const CorrelationPlan<float> plan(x.data(), 1, 128, kLength);
   Workspace alone(plan.needs(kSignals));
-  Workspace crew(plan.needs(kSignals), 3);
+  Workspace three_threads(plan.needs(kSignals), 3);
   std::vector<float> serial(kSignals * plan.windows());
   std::vector<float> threaded(serial.size());
   std::vector<std::size_t> index(most_matches(plan.windows(), 128));
 
   const std::size_t before = allocation_count();
   plan.run(x.data(), serial.data(), alone, kSignals);
-  plan.run(x.data(), threaded.data(), crew, kSignals);
+  plan.run(x.data(), threaded.data(), three_threads, kSignals);
   const std::size_t found = select_matches(serial.data(), plan.windows(), 128, 0.999, index.data());
   CHECK(allocation_count() == before);
   CHECK(serial == threaded);

@@ -11,7 +11,7 @@
 #include <vector>
 
 #include "kernels/fft_convolution.hpp"
-#include "src/fft_table.hpp"
+#include "src/runtime/fft_table.hpp"
 #include "tests/check.hpp"
 
 namespace ppgfast::tested {

@@ -8,7 +8,7 @@
 #include <string>
 
 #include "ppgfast/isa.hpp"
-#include "src/aligned.hpp"
+#include "src/runtime/aligned.hpp"
 #include "tests/check.hpp"
 
 namespace ppgfast::tests {

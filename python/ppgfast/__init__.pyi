@@ -1,4 +1,6 @@
 # What type checkers see in place of the lazy loading.
+from ppgfast._base.errors import PpgfastError as PpgfastError
+from ppgfast._base.errors import PpgfastWarning as PpgfastWarning
 from ppgfast._engine import backend_info as backend_info
 from ppgfast._engine import config as config
 from ppgfast.dsp.correlate import correlate as correlate
@@ -17,27 +19,25 @@ from ppgfast.dsp.scalogram import scalogram as scalogram
 from ppgfast.dsp.swt import iswt as iswt
 from ppgfast.dsp.swt import swt as swt
 from ppgfast.dsp.threshold import threshold as threshold
-from ppgfast.dsp.wavelet_spectrum import wavelet_spectrum as wavelet_spectrum
-from ppgfast.errors import PpgfastError as PpgfastError
-from ppgfast.errors import PpgfastWarning as PpgfastWarning
 from ppgfast.io.read import read as read
 from ppgfast.io.recording import Recording as Recording
 from ppgfast.pulse.beats import find_beats as find_beats
-from ppgfast.pulse.calibration import fit_calibration as fit_calibration
+from ppgfast.pulse.beats.stream import BeatStream as BeatStream
 from ppgfast.pulse.clean import clean as clean
-from ppgfast.pulse.cycles import cycle_statistics as cycle_statistics
-from ppgfast.pulse.harmonics import harmonics as harmonics
-from ppgfast.pulse.indices import pulse_indices as pulse_indices
-from ppgfast.pulse.oximetry import oximetry as oximetry
-from ppgfast.pulse.points import pulse_points as pulse_points
+from ppgfast.pulse.cycles.harmonics import harmonics as harmonics
+from ppgfast.pulse.cycles.statistics import cycle_statistics as cycle_statistics
+from ppgfast.pulse.oximetry.calibration import fit_calibration as fit_calibration
+from ppgfast.pulse.oximetry.ratio import oximetry as oximetry
 from ppgfast.pulse.rate import pulse_rate as pulse_rate
-from ppgfast.pulse.stream import BeatStream as BeatStream
+from ppgfast.pulse.shape.indices import pulse_indices as pulse_indices
+from ppgfast.pulse.shape.points import pulse_points as pulse_points
+from ppgfast.pulse.spectrum import wavelet_spectrum as wavelet_spectrum
 from ppgfast.pulse.templates import TemplateBank as TemplateBank
-from ppgfast.pulse.transit import transit_time as transit_time
-from ppgfast.pulse.variability import variability as variability
-from ppgfast.workflows.analysis import Analysis as Analysis
-from ppgfast.workflows.analyze import analyze as analyze
+from ppgfast.pulse.timing.transit import transit_time as transit_time
+from ppgfast.pulse.timing.variability import variability as variability
+from ppgfast.simulation.simulate import simulate as simulate
+from ppgfast.workflows.analyze.analysis import Analysis as Analysis
+from ppgfast.workflows.analyze.run import analyze as analyze
 from ppgfast.workflows.compare import compare_wavelets as compare_wavelets
-from ppgfast.workflows.simulate import simulate as simulate
 
 __version__: str

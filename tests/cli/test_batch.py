@@ -13,8 +13,8 @@ from typer.testing import CliRunner
 
 import ppgfast as pf
 from ppgfast.cli.main import app
-from ppgfast.workflows.batch import batch, find_recordings
-from ppgfast.workflows.cohort import JOURNAL
+from ppgfast.workflows.batch.cohort import JOURNAL
+from ppgfast.workflows.batch.run import batch, find_recordings
 
 
 def run(*arguments):
@@ -104,7 +104,7 @@ def test_misuse_is_refused_before_any_work(tmp_path, monkeypatch, arguments, mes
 
 def test_a_scheduler_that_does_not_answer_is_one_message(tmp_path, monkeypatch):
     pytest.importorskip("distributed")
-    monkeypatch.setattr("ppgfast.workflows.runners._CONNECT_TIMEOUT_S", 0.2)
+    monkeypatch.setattr("ppgfast.workflows.batch.runners._CONNECT_TIMEOUT_S", 0.2)
     with socket.socket() as silent:
         silent.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{silent.getsockname()[1]}"

@@ -36,7 +36,7 @@ def check(content):
 
     `read` would report an unforeseen exception as damage, so this calls the layer under it.
     """
-    from ppgfast.errors import PpgfastError
+    from ppgfast._base.errors import PpgfastError
     from ppgfast.io.assemble import assemble
     from ppgfast.io.storage import TemporaryFile
     from ppgfast.io.text import read_text

@@ -97,7 +97,7 @@ def test_a_file_that_is_cut_short_is_refused_at_once(tmp_path, x, name):
 @pytest.mark.parametrize("name", ["a.npy", "a.npz", "a.mat", "a.edf", "a.parquet", "a.csv.gz"])
 def test_memory_does_not_grow_with_the_recording(tmp_path, name, monkeypatch):
     monkeypatch.setattr("ppgfast.io.storage._IN_MEMORY_BYTES", 0)
-    monkeypatch.setattr("ppgfast.io.parquet._BATCH_VALUES", 1 << 15)
+    monkeypatch.setattr("ppgfast.io.formats.parquet._BATCH_VALUES", 1 << 15)
     peaks = []
     for samples in (500_000, 1_500_000):
         WRITERS[name](tmp_path / name, np.random.default_rng(0).integers(9999, size=samples))

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from ppgfast.errors import FileError
+from ppgfast._base.errors import FileError
 from ppgfast.io.output import MANIFEST, atomic_file, atomic_folder, restore_text, write_csv
 
 

@@ -7,7 +7,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 import ppgfast as pf
-from ppgfast.errors import TooLargeError
+from ppgfast._base.errors import TooLargeError
 from ppgfast.io import recording as recording_module
 from ppgfast.io import storage
 from ppgfast.io.read import open_recording

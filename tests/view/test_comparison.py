@@ -1,7 +1,7 @@
 import numpy as np
 
 import ppgfast as pf
-from ppgfast.view.comparison import comparison_figure
+from ppgfast.view.figures.comparison import comparison_figure
 
 
 def test_each_cell_shows_the_gain_of_its_choice(pulse):

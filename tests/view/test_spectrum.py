@@ -3,7 +3,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import ppgfast as pf
-from ppgfast.view import spectrum as view
+from ppgfast.view.figures import spectrum as view
 
 
 def test_the_surface_has_the_spectrums_values_and_labels(pulse):

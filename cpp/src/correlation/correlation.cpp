@@ -4,10 +4,10 @@
 #include <string>
 #include <vector>
 
-#include "src/aligned.hpp"
-#include "src/dispatch.hpp"
-#include "src/fft_table.hpp"
-#include "src/require.hpp"
+#include "src/runtime/aligned.hpp"
+#include "src/runtime/dispatch.hpp"
+#include "src/runtime/fft_table.hpp"
+#include "src/runtime/require.hpp"
 
 namespace ppgfast {
 namespace {

@@ -7,8 +7,8 @@
 #include <cmath>
 
 #include "ppgfast/correlation.hpp"
-#include "src/aligned.hpp"
-#include "src/require.hpp"
+#include "src/runtime/aligned.hpp"
+#include "src/runtime/require.hpp"
 
 namespace ppgfast {
 namespace {

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <limits>
 
-#include "src/aligned.hpp"
+#include "src/runtime/aligned.hpp"
 
 namespace ppgfast {
 namespace {

@@ -1,6 +1,6 @@
 #include "src/cwt/filter_bank.hpp"
 
-#include "src/require.hpp"
+#include "src/runtime/require.hpp"
 
 namespace ppgfast {
 namespace {

@@ -4,8 +4,8 @@
 #include <cstddef>
 #include <vector>
 
-#include "src/aligned.hpp"
 #include "src/cwt/overlap_save.hpp"
+#include "src/runtime/aligned.hpp"
 
 namespace ppgfast {
 

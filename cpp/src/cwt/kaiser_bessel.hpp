@@ -10,9 +10,9 @@
 #include <cstdint>
 #include <vector>
 
-#include "src/aligned.hpp"
 #include "src/cwt/bank_layout.hpp"
 #include "src/cwt/morlet.hpp"
+#include "src/runtime/aligned.hpp"
 
 namespace ppgfast {
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "src/dispatch.hpp"
+#include "src/runtime/dispatch.hpp"
 
 namespace ppgfast {
 namespace {

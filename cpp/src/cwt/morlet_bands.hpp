@@ -10,10 +10,10 @@
 #include <map>
 #include <vector>
 
-#include "src/aligned.hpp"
 #include "src/cwt/kaiser_bessel.hpp"
 #include "src/cwt/morlet.hpp"
 #include "src/cwt/overlap_save.hpp"
+#include "src/runtime/aligned.hpp"
 
 namespace ppgfast {
 

@@ -6,7 +6,7 @@
 #include <complex>
 #include <limits>
 
-#include "src/dispatch.hpp"
+#include "src/runtime/dispatch.hpp"
 
 namespace ppgfast {
 namespace {

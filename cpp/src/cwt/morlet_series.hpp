@@ -7,9 +7,9 @@
 #include <cstddef>
 #include <vector>
 
-#include "src/aligned.hpp"
 #include "src/cwt/morlet.hpp"
 #include "src/cwt/overlap_save.hpp"
+#include "src/runtime/aligned.hpp"
 
 namespace ppgfast {
 

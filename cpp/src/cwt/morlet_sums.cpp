@@ -8,8 +8,8 @@
 #include <utility>
 
 #include "src/cwt/signal_window.hpp"
-#include "src/dispatch.hpp"
-#include "src/require.hpp"
+#include "src/runtime/dispatch.hpp"
+#include "src/runtime/require.hpp"
 
 namespace ppgfast {
 namespace {

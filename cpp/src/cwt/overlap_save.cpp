@@ -7,10 +7,10 @@
 #include <limits>
 #include <utility>
 
-#include "src/aligned.hpp"
 #include "src/cwt/signal_window.hpp"
-#include "src/dispatch.hpp"
-#include "src/require.hpp"
+#include "src/runtime/aligned.hpp"
+#include "src/runtime/dispatch.hpp"
+#include "src/runtime/require.hpp"
 
 namespace ppgfast {
 namespace {

@@ -13,7 +13,7 @@
 #include "ppgfast/isa.hpp"
 #include "ppgfast/workspace.hpp"
 #include "src/cwt/bank_layout.hpp"
-#include "src/fft_table.hpp"
+#include "src/runtime/fft_table.hpp"
 
 namespace ppgfast {
 

@@ -5,12 +5,12 @@
 #include <utility>
 #include <vector>
 
-#include "src/aligned.hpp"
 #include "src/cwt/morlet_bands.hpp"
 #include "src/cwt/morlet_series.hpp"
 #include "src/cwt/morlet_sums.hpp"
-#include "src/dispatch.hpp"
-#include "src/require.hpp"
+#include "src/runtime/aligned.hpp"
+#include "src/runtime/dispatch.hpp"
+#include "src/runtime/require.hpp"
 
 namespace ppgfast {
 namespace {

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <array>
 
-#include "src/require.hpp"
+#include "src/runtime/require.hpp"
 #include "src/wavelet/analysis.hpp"
 #include "src/wavelet/gaps.hpp"
 #include "src/wavelet/stationary.hpp"

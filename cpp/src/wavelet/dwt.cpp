@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "src/require.hpp"
+#include "src/runtime/require.hpp"
 #include "src/wavelet/analysis.hpp"
 #include "src/wavelet/synthesis.hpp"
 

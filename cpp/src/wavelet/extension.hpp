@@ -4,7 +4,7 @@
 #include <algorithm>
 
 #include "ppgfast/wavelet.hpp"
-#include "src/require.hpp"
+#include "src/runtime/require.hpp"
 #include "src/wavelet/range.hpp"
 
 namespace ppgfast::dwt {

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "ppgfast/wavelet.hpp"
-#include "src/dispatch.hpp"
+#include "src/runtime/dispatch.hpp"
 #include "src/wavelet/range.hpp"
 
 namespace ppgfast::dwt {

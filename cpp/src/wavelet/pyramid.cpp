@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "src/aligned.hpp"
-#include "src/require.hpp"
+#include "src/runtime/aligned.hpp"
+#include "src/runtime/require.hpp"
 #include "src/wavelet/extension.hpp"
 
 namespace ppgfast::dwt {

@@ -5,8 +5,8 @@
 #include <cstddef>
 
 #include "ppgfast/workspace.hpp"
-#include "src/aligned.hpp"
-#include "src/require.hpp"
+#include "src/runtime/aligned.hpp"
+#include "src/runtime/require.hpp"
 #include "src/wavelet/range.hpp"
 
 namespace ppgfast::dwt {

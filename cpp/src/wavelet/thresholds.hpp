@@ -6,7 +6,7 @@
 #include <limits>
 
 #include "ppgfast/denoise.hpp"
-#include "src/aligned.hpp"
+#include "src/runtime/aligned.hpp"
 #include "src/wavelet/median.hpp"
 #include "src/wavelet/schedule.hpp"
 #include "src/wavelet/sure.hpp"

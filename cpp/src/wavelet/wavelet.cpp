@@ -4,7 +4,7 @@
 #include <cmath>
 #include <utility>
 
-#include "src/require.hpp"
+#include "src/runtime/require.hpp"
 #include "src/wavelet/daubechies_angles.hpp"
 #include "src/wavelet/filter_bank.hpp"
 

@@ -9,8 +9,8 @@ from contextvars import ContextVar
 from functools import cache, lru_cache
 from typing import NamedTuple, SupportsIndex
 
+from ppgfast._base.errors import ArgumentError, PpgfastWarning
 from ppgfast._engine.backend import Engine
-from ppgfast.errors import ArgumentError, PpgfastWarning
 
 try:
     from ppgfast._engine._core import supported_isas

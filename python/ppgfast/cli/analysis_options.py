@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from ppgfast.errors import ArgumentError
+from ppgfast._base.errors import ArgumentError
 
 Red = Annotated[str | None, typer.Option("--red", metavar="NAME", help="The red channel.")]
 

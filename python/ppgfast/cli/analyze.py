@@ -12,7 +12,7 @@ from ppgfast.io.output import atomic_folder
 
 if TYPE_CHECKING:
     from ppgfast.io.recording import Recording
-    from ppgfast.workflows.analysis import Analysis
+    from ppgfast.workflows.analyze.analysis import Analysis
 
 
 def command(
@@ -64,8 +64,8 @@ def analyze_into(
 ) -> None:
     """Analyse `source`, write the whole result folder, and print what was found."""
     with atomic_folder(out, inputs=inputs, overwrite=overwrite) as draft:
-        from ppgfast.workflows.analysis import headline
-        from ppgfast.workflows.analyze import analyze
+        from ppgfast.workflows.analyze.analysis import headline
+        from ppgfast.workflows.analyze.run import analyze
 
         with progress_bar("Analysing") as progress:
             analysis = analyze(source, progress=progress, **how)
@@ -84,7 +84,7 @@ def analyze_into(
 def write_result(analysis: "Analysis", folder: Path) -> None:
     """Write all the files of a result into `folder`."""
     from ppgfast.view.report import report_html
-    from ppgfast.workflows.analysis import write_analysis
+    from ppgfast.workflows.analyze.analysis import write_analysis
 
     write_analysis(analysis, folder)
     (folder / "report.html").write_text(report_html(analysis), "utf-8", errors="replace")

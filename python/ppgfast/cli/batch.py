@@ -6,11 +6,11 @@ from typing import Annotated
 
 import typer
 
+from ppgfast._base.errors import FileError, FormatError
 from ppgfast.cli import analysis_options as settings
 from ppgfast.cli import options
 from ppgfast.cli.analyze import write_result
 from ppgfast.cli.progress import printable, progress_bar
-from ppgfast.errors import FileError, FormatError
 
 _SOME_FAILED_STATUS = 1
 _LISTED_FAILURES = 20
@@ -52,8 +52,8 @@ def command(
     ] = False,
 ) -> None:
     """Analyse many recordings into one table. A second run skips what is finished."""
-    from ppgfast.workflows.batch import batch
-    from ppgfast.workflows.cohort import TABLE
+    from ppgfast.workflows.batch.cohort import TABLE
+    from ppgfast.workflows.batch.run import batch
 
     with progress_bar("Analysing") as progress:
         table, skipped = batch(

@@ -8,14 +8,14 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from ppgfast._base.errors import ArgumentError
 from ppgfast.cli import options
 from ppgfast.cli.progress import progress_bar
-from ppgfast.errors import ArgumentError
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from ppgfast._engine.arrays import FloatArray
+    from ppgfast._base.arrays import FloatArray
     from ppgfast.io.recording import Recording
 
 # Recordings whose rates differ by less than this share the levels and filters that suit them.
@@ -58,7 +58,7 @@ def command(
 ) -> None:
     """Add noise to a recording, denoise it in many ways and rank them."""
     from ppgfast.io.output import atomic_folder, write_csv
-    from ppgfast.view.comparison import comparison_figure
+    from ppgfast.view.figures.comparison import comparison_figure
     from ppgfast.workflows.compare import compare_wavelets
 
     lists: dict[str, Any] = {

@@ -14,7 +14,7 @@ def command(
     out: options.OutFolder = Path("demo-output"), overwrite: options.Overwrite = False
 ) -> None:
     """Analyse a simulated recording: twenty minutes of rest, exercise and recovery."""
-    from ppgfast.workflows.simulate import simulate
+    from ppgfast.simulation.simulate import simulate
 
     recording = simulate(
         _DURATION_S,
@@ -33,7 +33,7 @@ def command(
 
 def _holds_a_demo(folder: Path) -> bool:
     """An earlier demo is replaced without asking, but the result of a real recording is not."""
-    from ppgfast.workflows.analysis import read_summary
+    from ppgfast.workflows.analyze.analysis import read_summary
 
     try:
         return bool(read_summary(folder)["name"] == _NAME)

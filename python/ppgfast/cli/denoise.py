@@ -5,9 +5,9 @@ from typing import Annotated, Any
 
 import typer
 
+from ppgfast._base.errors import ArgumentError
 from ppgfast.cli import options
 from ppgfast.cli.progress import progress_bar
-from ppgfast.errors import ArgumentError
 
 # Some dozens of beats: enough for a steady estimate, and short beside a change in the noise.
 _NOISE_WINDOW_S = 30.0
@@ -43,7 +43,7 @@ def command(
     overwrite: options.Overwrite = False,
 ) -> None:
     """Write a recording's PPG without its noise, as the columns time_s and ppg."""
-    from ppgfast.dsp.arguments import as_choice
+    from ppgfast._base.arguments import as_choice
     from ppgfast.io.read import open_recording
     from ppgfast.workflows import denoise_file
 

@@ -11,8 +11,8 @@ import typer
 from typer.core import TyperGroup
 from typer.main import get_command
 
+from ppgfast._base.errors import PpgfastError
 from ppgfast.cli.progress import printable
-from ppgfast.errors import PpgfastError
 
 # Each is a module of this package with a function `command`, or a Typer `app` of subcommands.
 COMMANDS = (

@@ -6,8 +6,8 @@ from typing import Annotated
 
 import typer
 
+from ppgfast._base.errors import ArgumentError
 from ppgfast.cli import options
-from ppgfast.errors import ArgumentError
 
 _SUFFIXES = (".csv", ".parquet")
 
@@ -43,7 +43,7 @@ def command(
     import pandas as pd
 
     from ppgfast.io.output import atomic_file, write_csv
-    from ppgfast.workflows.simulate import simulate
+    from ppgfast.simulation.simulate import simulate
 
     paths = [out] if truth is None else [out, truth]
     for path in paths:

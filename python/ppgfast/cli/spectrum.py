@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from ppgfast._base.errors import ArgumentError, PpgfastError
 from ppgfast.cli import options
 from ppgfast.cli.progress import progress_bar
-from ppgfast.errors import ArgumentError, PpgfastError
 
 if TYPE_CHECKING:
     from ppgfast.io.recording import Recording
@@ -63,7 +63,7 @@ def command(
     """Take the Morlet spectrum of a recording, and compare it with a reference's."""
     from ppgfast.io.output import atomic_folder
     from ppgfast.io.read import open_recording
-    from ppgfast.view.spectrum import spectrum_page
+    from ppgfast.view.figures.spectrum import spectrum_page
     from ppgfast.workflows import spectrum as workflow
 
     settings = {"along": along, **_wavelets(band, max_scale, preset)}
@@ -126,7 +126,7 @@ def _open_reference(
 def _wavelets(
     band: tuple[float, float] | None, max_scale: int | None, preset: str | None
 ) -> dict[str, Any]:
-    from ppgfast.dsp.wavelet_spectrum.wavelets import band_freqs
+    from ppgfast.pulse.spectrum.wavelets import band_freqs
 
     if sum(choice is not None for choice in (band, max_scale, preset)) > 1:
         raise ArgumentError("--band, --max-scale and --preset each choose the wavelets. Pass one.")

@@ -6,9 +6,9 @@ from typing import Annotated
 
 import typer
 
+from ppgfast._base.errors import ArgumentError
 from ppgfast.cli import options
 from ppgfast.cli.progress import progress_bar
-from ppgfast.errors import ArgumentError
 
 app = typer.Typer(help="Learn pulse shapes, and classify beats by them.", no_args_is_help=True)
 

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from ppgfast._base.errors import FileError
 from ppgfast.cli import options
-from ppgfast.errors import FileError
 
 if TYPE_CHECKING:
     from ppgfast.io.recording import Recording
@@ -40,7 +40,7 @@ def command(
 
 
 def _simulated() -> "Recording":
-    from ppgfast.workflows.simulate import simulate
+    from ppgfast.simulation.simulate import simulate
 
     recording = simulate(
         1200, 125, profile="exercise", peak_rate_bpm=140, snr_db=20, motion=0.02

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ppgfast._engine.arrays import FloatArray
-from ppgfast.dsp.arguments import as_axis, as_output, as_signal
+from ppgfast._base.arguments import as_axis, as_output, as_signal
+from ppgfast._base.arrays import FloatArray
 
 
 def to_rows(data: ArrayLike, axis: int, name: str) -> FloatArray:

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ppgfast.dsp.arguments import as_series
-from ppgfast.dsp.memory import require_memory
-from ppgfast.errors import TooLargeError
+from ppgfast._base.arguments import as_series
+from ppgfast._base.errors import TooLargeError
+from ppgfast._base.memory import require_memory
 
 # Each transform keeps this many of its latest banks, if their filters have no more than this
 # many taps in all. A kept bank holds a few megabytes as a rule, and some tens at most.

@@ -3,10 +3,10 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ppgfast._base.arguments import as_output, as_signal
+from ppgfast._base.arrays import FloatArray
+from ppgfast._base.errors import ArgumentError
 from ppgfast._engine import engine
-from ppgfast._engine.arrays import FloatArray
-from ppgfast.dsp.arguments import as_output, as_signal
-from ppgfast.errors import ArgumentError
 
 
 def correlate(x: ArrayLike, template: ArrayLike, *, out: FloatArray | None = None) -> FloatArray:

@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ppgfast._base.arguments import as_axis, as_choice, as_count, as_output, as_positive, as_signal
+from ppgfast._base.arrays import FloatArray
+from ppgfast._base.errors import ArgumentError
 from ppgfast._engine import engine
-from ppgfast._engine.arrays import FloatArray
 from ppgfast._engine.protocols.cwt import Bank, CwtKernels
-from ppgfast.dsp.arguments import as_axis, as_choice, as_count, as_output, as_positive, as_signal
 from ppgfast.dsp.banks import CACHED_BANKS, CACHED_TAPS, as_rows, require_filter_memory
 from ppgfast.dsp.cwt_filters import Shape, as_shape, filter_at, tabulate
-from ppgfast.errors import ArgumentError
 
 # A table of 2**24 points takes seconds to make, and float32 cannot tell its points apart.
 _MAX_PRECISION = 24

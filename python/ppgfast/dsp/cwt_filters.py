@@ -14,9 +14,9 @@ import numpy as np
 import pywt
 from numpy.typing import NDArray
 
-from ppgfast._engine.arrays import FloatArray
-from ppgfast.dsp.arguments import as_choice
-from ppgfast.errors import ArgumentError, ArgumentTypeError
+from ppgfast._base.arguments import as_choice
+from ppgfast._base.arrays import FloatArray
+from ppgfast._base.errors import ArgumentError, ArgumentTypeError
 
 # Families whose names carry numbers, with an example of each.
 _FAMILIES = {"cmor": "cmor1.5-1.0", "shan": "shan1.5-1.0", "fbsp": "fbsp2-1.5-1.0"}

@@ -7,14 +7,14 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ppgfast._base.arguments import as_choice, as_count, as_positive, as_rate, as_series
+from ppgfast._base.arrays import FloatArray
+from ppgfast._base.errors import ArgumentError
+from ppgfast._base.memory import require_memory
 from ppgfast._engine import engine
-from ppgfast._engine.arrays import FloatArray
 from ppgfast._engine.protocols.wavelet import RULES, SHRINKS
-from ppgfast.dsp.arguments import as_choice, as_count, as_positive, as_rate, as_series
 from ppgfast.dsp.axes import deliver, rows_for, to_rows
-from ppgfast.dsp.memory import require_memory
 from ppgfast.dsp.wavelets import WaveletLike, as_mode, as_wavelet, max_level
-from ppgfast.errors import ArgumentError
 
 NAMED_RULES = RULES[:-1]
 

@@ -9,10 +9,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ppgfast._base.arguments import as_count, as_number, as_output
+from ppgfast._base.arrays import FloatArray
+from ppgfast._base.errors import ArgumentError, ArgumentTypeError, PpgfastWarning
+from ppgfast._base.memory import SMALL_BYTES, require_memory
 from ppgfast._engine import engine
-from ppgfast._engine.arrays import FloatArray
 from ppgfast._engine.protocols.wavelet import MAX_LEVELS, MODES, PERIODIZATION, band_lengths
-from ppgfast.dsp.arguments import as_count, as_number, as_output
 from ppgfast.dsp.axes import (
     deliver,
     from_rows,
@@ -22,9 +24,7 @@ from ppgfast.dsp.axes import (
     rows_for,
     to_rows,
 )
-from ppgfast.dsp.memory import SMALL_BYTES, require_memory
 from ppgfast.dsp.wavelets import WaveletLike, as_mode, as_wavelet, max_level
-from ppgfast.errors import ArgumentError, ArgumentTypeError, PpgfastWarning
 
 _MIRRORS_ON_A_SAMPLE = (MODES.index("reflect"), MODES.index("antireflect"))
 

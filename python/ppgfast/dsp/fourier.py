@@ -8,10 +8,10 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 
-from ppgfast._engine.arrays import FloatArray, IndexArray
-from ppgfast.dsp.arguments import as_positive, as_rate, as_series
-from ppgfast.dsp.blocks import Progress, Reader, reader_of
-from ppgfast.errors import ArgumentError
+from ppgfast._base.arguments import as_positive, as_rate, as_series
+from ppgfast._base.arrays import FloatArray, IndexArray
+from ppgfast._base.blocks import Progress, Reader, reader_of
+from ppgfast._base.errors import ArgumentError
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -11,12 +11,12 @@ import warnings
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ppgfast._base.arguments import as_output, as_rate, as_signal
+from ppgfast._base.arrays import FloatArray
+from ppgfast._base.errors import ArgumentError, ArgumentTypeError, PpgfastWarning
 from ppgfast._engine import engine
-from ppgfast._engine.arrays import FloatArray
-from ppgfast.dsp.arguments import as_output, as_rate, as_signal
 from ppgfast.dsp.banks import require_filter_memory
 from ppgfast.dsp.scalogram import as_cycles, as_omega0, morlet_reach
-from ppgfast.errors import ArgumentError, ArgumentTypeError, PpgfastWarning
 
 # The division stops at this fraction of the weakest response in the band, with a knee of this
 # order. Together they leave an error of 0.1 % at that weakest frequency.

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ppgfast._base.arguments import as_count, as_number, as_series
+from ppgfast._base.arrays import FloatArray, IndexArray
+from ppgfast._base.errors import ArgumentError
 from ppgfast._engine import engine
-from ppgfast._engine.arrays import FloatArray, IndexArray
-from ppgfast.dsp.arguments import as_count, as_number, as_series
 from ppgfast.dsp.correlate import correlate
-from ppgfast.errors import ArgumentError
 
 
 @dataclass(frozen=True, eq=False, slots=True)

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ppgfast.dsp.arguments import as_signal
-from ppgfast.errors import ArgumentError
+from ppgfast._base.arguments import as_signal
+from ppgfast._base.errors import ArgumentError
 
 Values = NDArray[np.float64]
 

@@ -10,17 +10,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ppgfast._base.arguments import as_choice, as_count, as_number, as_output, as_rate, as_signal
+from ppgfast._base.arrays import FloatArray
+from ppgfast._base.errors import ArgumentError, PpgfastWarning
 from ppgfast._engine import engine
-from ppgfast._engine.arrays import FloatArray
 from ppgfast._engine.protocols.cwt import (
     MORLET_REACH_DOUBLE,
     MORLET_REACH_SINGLE,
     Bank,
     CwtKernels,
 )
-from ppgfast.dsp.arguments import as_choice, as_count, as_number, as_output, as_rate, as_signal
 from ppgfast.dsp.banks import CACHED_BANKS, CACHED_TAPS, as_rows, require_filter_memory
-from ppgfast.errors import ArgumentError, PpgfastWarning
 
 # Above this fraction of the sampling rate the wavelet's band folds over the Nyquist frequency.
 HIGHEST_CYCLES = 0.4

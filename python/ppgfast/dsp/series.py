@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ppgfast._base.arrays import BoolArray, FloatArray, IndexArray
 from ppgfast._engine import engine
-from ppgfast._engine.arrays import BoolArray, FloatArray, IndexArray
 
 
 def lowpass_taps(

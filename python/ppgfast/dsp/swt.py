@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ppgfast._base.arguments import as_count
+from ppgfast._base.errors import ArgumentError, PpgfastWarning
+from ppgfast._base.memory import require_memory
 from ppgfast._engine import engine
 from ppgfast._engine.protocols.wavelet import Filters, WaveletKernels
-from ppgfast.dsp.arguments import as_count
 from ppgfast.dsp.axes import deliver, from_rows, is_complex, joined, parts, rows_for, to_rows
-from ppgfast.dsp.memory import require_memory
 from ppgfast.dsp.wavelets import WaveletLike, as_wavelet, filter_bank
-from ppgfast.errors import ArgumentError, PpgfastWarning
 
 
 def swt(

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ppgfast._base.arguments import as_choice, as_output, as_signal
+from ppgfast._base.errors import ArgumentError
 from ppgfast._engine import engine
 from ppgfast._engine.protocols.wavelet import SHRINKS
-from ppgfast.dsp.arguments import as_choice, as_output, as_signal
 from ppgfast.dsp.axes import is_complex
-from ppgfast.errors import ArgumentError
 
 _MODES = (*SHRINKS, "garotte", "greater", "less")  # PyWavelets takes both spellings
 

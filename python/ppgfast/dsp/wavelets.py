@@ -7,10 +7,10 @@ from typing import Any, Protocol, TypeAlias
 
 import numpy as np
 
-from ppgfast._engine.arrays import FloatArray
+from ppgfast._base.arguments import as_choice
+from ppgfast._base.arrays import FloatArray
+from ppgfast._base.errors import ArgumentError, ArgumentTypeError
 from ppgfast._engine.protocols.wavelet import MAX_ORDER, MAX_TAPS, MODES, Filters, WaveletKernels
-from ppgfast.dsp.arguments import as_choice
-from ppgfast.errors import ArgumentError, ArgumentTypeError
 
 
 class HasFilterBank(Protocol):

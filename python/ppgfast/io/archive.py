@@ -4,8 +4,8 @@ import zipfile
 from importlib import import_module
 from pathlib import PurePosixPath
 
-from ppgfast.dsp.blocks import Progress
-from ppgfast.errors import FormatError
+from ppgfast._base.blocks import Progress
+from ppgfast._base.errors import FormatError
 from ppgfast.io import limits, names
 from ppgfast.io.storage import BinaryFile, TemporaryFile
 

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from ppgfast.dsp.blocks import Reader
-from ppgfast.errors import FormatError
+from ppgfast._base.blocks import Reader
+from ppgfast._base.errors import FormatError
 from ppgfast.io import names
 from ppgfast.io.channels import SLOWEST_WAVE_HZ, assign_roles, choose_ppg, listing
 from ppgfast.io.contents import Column, Contents

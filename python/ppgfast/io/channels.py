@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ppgfast.errors import ArgumentError, ArgumentTypeError, FormatError
+from ppgfast._base.errors import ArgumentError, ArgumentTypeError, FormatError
 from ppgfast.io import names
 from ppgfast.io.contents import Column
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from pathlib import Path
 
-from ppgfast.dsp.blocks import Reader
+from ppgfast._base.blocks import Reader
 
 
 @dataclass(eq=False)

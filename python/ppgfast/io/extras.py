@@ -3,7 +3,7 @@
 from importlib import import_module
 from typing import Any
 
-from ppgfast.errors import FileError
+from ppgfast._base.errors import FileError
 
 
 def import_extra(module: str, source: str) -> Any:

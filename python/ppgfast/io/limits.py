@@ -1,6 +1,6 @@
 """How much a file may ask for. Each limit lies well above what real recordings need."""
 
-from ppgfast.errors import FormatError
+from ppgfast._base.errors import FormatError
 
 LINE_BYTES = 1 << 20
 """The longest line of a table. A recording that is written along a row may be of any length."""

@@ -10,8 +10,8 @@ from itertools import takewhile
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ppgfast.dsp.ahead import map_ahead
-from ppgfast.errors import ArgumentTypeError, FileError, PpgfastError
+from ppgfast._base.errors import ArgumentTypeError, FileError, PpgfastError
+from ppgfast._engine.ahead import map_ahead
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -7,9 +7,9 @@ from collections.abc import Callable
 from importlib import import_module
 from pathlib import Path
 
-from ppgfast.dsp.arguments import as_rate
-from ppgfast.dsp.blocks import Progress
-from ppgfast.errors import ArgumentTypeError, FileError, FormatError, PpgfastError
+from ppgfast._base.arguments import as_rate
+from ppgfast._base.blocks import Progress
+from ppgfast._base.errors import ArgumentTypeError, FileError, FormatError, PpgfastError
 from ppgfast.io import archive
 from ppgfast.io.assemble import assemble
 from ppgfast.io.contents import Contents
@@ -93,7 +93,7 @@ def open_recording(
     report = progress or (lambda fraction: None)
     try:
         if location.suffix.lower() == ".hea":
-            contents = import_module("ppgfast.io.wfdb").read_wfdb(location)
+            contents = import_module("ppgfast.io.formats.wfdb").read_wfdb(location)
         else:
             contents = _contents(BinaryFile.open(location), location.suffix.lower(), report)
     except (PpgfastError, MemoryError):
@@ -177,6 +177,8 @@ def _is_edf(head: bytes) -> bool:
 
 
 def _reader(module: str, name: str = "") -> Callable[[BinaryFile, Progress], Contents]:
-    loaded = import_module(f"ppgfast.io.{module}")
+    loaded = import_module(
+        "ppgfast.io.text" if module == "text" else f"ppgfast.io.formats.{module}"
+    )
     reader: Callable[[BinaryFile, Progress], Contents] = getattr(loaded, f"read_{name or module}")
     return reader

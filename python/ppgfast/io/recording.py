@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ppgfast._engine.arrays import FloatArray
-from ppgfast.dsp.arguments import as_choice, as_count, as_rate, as_series
-from ppgfast.dsp.blocks import Reader
-from ppgfast.dsp.memory import require_memory
-from ppgfast.errors import ArgumentError, ArgumentTypeError
+from ppgfast._base.arguments import as_choice, as_count, as_rate, as_series
+from ppgfast._base.arrays import FloatArray
+from ppgfast._base.blocks import Reader
+from ppgfast._base.errors import ArgumentError, ArgumentTypeError
+from ppgfast._base.memory import require_memory
 from ppgfast.io.channels import assign_roles, choose_ppg
 from ppgfast.io.contents import Column
 

@@ -17,9 +17,9 @@ from typing import IO, Any
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from ppgfast._engine.arrays import FloatArray
-from ppgfast.dsp.blocks import Reader
-from ppgfast.errors import FileError
+from ppgfast._base.arrays import FloatArray
+from ppgfast._base.blocks import Reader
+from ppgfast._base.errors import FileError
 
 # Interleaved channels are read in pieces of this size, so that many channels cost no more memory
 # than one.

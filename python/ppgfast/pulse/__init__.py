@@ -1,1 +1,1 @@
-"""Physiology: beats, points, indices, templates, oximetry and the simulator."""
+"""Physiology: beats, their timing and shape, rate, spectra, templates and oximetry."""

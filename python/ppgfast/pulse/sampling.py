@@ -1,7 +1,7 @@
 """The sampling rates at which a signal can be a pulse wave."""
 
-from ppgfast.dsp.arguments import as_rate
-from ppgfast.errors import ArgumentError
+from ppgfast._base.arguments import as_rate
+from ppgfast._base.errors import ArgumentError
 
 # Below this rate a fast pulse has no shape left.
 _LOWEST_FS_HZ = 10.0

@@ -7,18 +7,18 @@ The names listed here are public, and the modules are not. Each figure is a
 from importlib import import_module as _import_module
 
 _HOMES = {
-    "comparison_figure": "figures",
-    "cycle_figure": "figures",
-    "indices_figure": "figures",
-    "mean_pulse_figure": "figures",
-    "oximetry_figure": "figures",
-    "rate_figure": "figures",
-    "scalogram_figure": "signal_figures",
-    "signal_figure": "signal_figures",
-    "spectrum_figure": "signal_figures",
-    "templates_figure": "figures",
-    "transit_figure": "figures",
-    "variability_figure": "figures",
+    "comparison_figure": "figures.tables",
+    "cycle_figure": "figures.tables",
+    "indices_figure": "figures.tables",
+    "mean_pulse_figure": "figures.tables",
+    "oximetry_figure": "figures.tables",
+    "rate_figure": "figures.tables",
+    "scalogram_figure": "figures.signal",
+    "signal_figure": "figures.signal",
+    "spectrum_figure": "figures.signal",
+    "templates_figure": "figures.tables",
+    "transit_figure": "figures.tables",
+    "variability_figure": "figures.tables",
     "write_report": "report",
 }
 

@@ -9,10 +9,10 @@ import numpy as np
 import pyarrow as pa
 from pyarrow import csv, parquet
 
-from ppgfast._engine.arrays import FloatArray
-from ppgfast.dsp.blocks import Progress
+from ppgfast._base.arrays import FloatArray
+from ppgfast._base.blocks import Progress
+from ppgfast._base.errors import ArgumentError
 from ppgfast.dsp.denoise import block_layout, denoise
-from ppgfast.errors import ArgumentError
 from ppgfast.io.output import StrPath, atomic_file
 from ppgfast.io.recording import Recording
 from ppgfast.pulse.clean.tiles import cleaned_tiles

@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ppgfast._engine.arrays import FloatArray
-from ppgfast.dsp.arguments import as_number
-from ppgfast.dsp.blocks import Progress
-from ppgfast.dsp.wavelet_spectrum import SpectrumComparison, WaveletSpectrum, spectrum_in_blocks
-from ppgfast.errors import ArgumentError
+from ppgfast._base.arguments import as_number
+from ppgfast._base.arrays import FloatArray
+from ppgfast._base.blocks import Progress
+from ppgfast._base.errors import ArgumentError
 from ppgfast.io.output import write_csv
 from ppgfast.io.recording import Recording
+from ppgfast.pulse.spectrum import SpectrumComparison, WaveletSpectrum, spectrum_in_blocks
 
 FORMAT_VERSION = 1
 

@@ -6,8 +6,8 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pandas as pd
 
-from ppgfast._engine.arrays import FloatArray
-from ppgfast.dsp.blocks import Progress
+from ppgfast._base.arrays import FloatArray
+from ppgfast._base.blocks import Progress
 from ppgfast.io.recording import Recording
 from ppgfast.pulse.beats import find_beats_in_blocks
 from ppgfast.pulse.templates.bank import DEFAULT_MIN_R, TemplateBank

@@ -2,7 +2,7 @@
 
 from typing import Protocol
 
-from ppgfast._engine.arrays import FloatArray
+from ppgfast._base.arrays import FloatArray
 
 
 class CurveKernels(Protocol):

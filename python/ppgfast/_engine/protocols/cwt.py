@@ -9,7 +9,7 @@ from typing import Any, Protocol
 
 from numpy.typing import NDArray
 
-from ppgfast._engine.arrays import FloatArray
+from ppgfast._base.arrays import FloatArray
 
 # A Morlet filter is cut off this many standard deviations from its centre. What is left out
 # weighs 6e-7 of the filter in float32 and 3e-12 in float64.

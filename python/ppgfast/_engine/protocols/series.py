@@ -2,7 +2,7 @@
 
 from typing import Protocol
 
-from ppgfast._engine.arrays import FloatArray, IndexArray
+from ppgfast._base.arrays import FloatArray, IndexArray
 
 
 class SeriesKernels(Protocol):

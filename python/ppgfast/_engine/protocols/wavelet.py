@@ -8,7 +8,7 @@ which follow the enumerations of the C++ headers.
 from collections.abc import Hashable, Sequence
 from typing import Any, Protocol
 
-from ppgfast._engine.arrays import FloatArray
+from ppgfast._base.arrays import FloatArray
 
 MODES = (
     "zero",

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from ppgfast._engine.arrays import FloatArray, IndexArray
+from ppgfast._base.arrays import FloatArray, IndexArray
 from ppgfast._engine.twins.runtime import kernel, run_tasks
 
 # A block this many templates long spends little on its overlap, and still fits the cache.

@@ -1,10 +1,10 @@
-"""The numba twin of cpp/src/curve.hpp."""
+"""The numba twin of cpp/src/series/curve.hpp."""
 
 import math
 
 import numpy as np
 
-from ppgfast._engine.arrays import FloatArray
+from ppgfast._base.arrays import FloatArray
 from ppgfast._engine.twins.runtime import kernel
 from ppgfast._engine.twins.series import argmax, crossing
 

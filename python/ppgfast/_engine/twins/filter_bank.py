@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ppgfast._engine.arrays import FloatArray
+from ppgfast._base.arrays import FloatArray
 from ppgfast._engine.twins.daubechies_angles import ANGLES
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ppgfast._engine.arrays import FloatArray, IndexArray
+from ppgfast._base.arrays import FloatArray, IndexArray
 from ppgfast._engine.twins.runtime import kernel
 
 # Outputs per tile of the filter: the tile and the samples under it stay in the first-level cache.

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ppgfast._engine.arrays import BoolArray, FloatArray
+from ppgfast._base.arrays import BoolArray, FloatArray
 
 _MEDIAN_OF_NOISE = 0.6745
 

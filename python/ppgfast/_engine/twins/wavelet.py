@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ppgfast._engine.arrays import FloatArray
+from ppgfast._base.arrays import FloatArray
 from ppgfast._engine.protocols.wavelet import MAX_LEVELS, PERIODIZATION, RULES, band_lengths
 from ppgfast._engine.twins import filter_bank, wavelet_loops
 from ppgfast._engine.twins.filter_bank import FilterBank

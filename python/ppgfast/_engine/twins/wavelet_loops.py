@@ -6,7 +6,7 @@ over whole slices that LLVM turns into vector code.
 
 import numpy as np
 
-from ppgfast._engine.arrays import FloatArray, IndexArray
+from ppgfast._base.arrays import FloatArray, IndexArray
 from ppgfast._engine.protocols.wavelet import MODES
 from ppgfast._engine.twins.runtime import kernel
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from itertools import chain
 
-from ppgfast.dsp.blocks import Progress
+from ppgfast._base.blocks import Progress
 from ppgfast.io import limits
 from ppgfast.io.contents import Contents
 from ppgfast.io.storage import BinaryFile

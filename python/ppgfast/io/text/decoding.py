@@ -5,8 +5,8 @@ import re
 from collections.abc import Iterator
 from contextlib import suppress
 
-from ppgfast.dsp.blocks import Progress
-from ppgfast.errors import FormatError
+from ppgfast._base.blocks import Progress
+from ppgfast._base.errors import FormatError
 from ppgfast.io import limits, names
 from ppgfast.io.storage import BinaryFile
 

@@ -8,7 +8,7 @@ from datetime import UTC, datetime
 from itertools import pairwise
 from typing import Any
 
-from ppgfast.errors import FormatError
+from ppgfast._base.errors import FormatError
 from ppgfast.io.text import cells
 from ppgfast.io.text.header import Header
 from ppgfast.io.text.layout import Layout

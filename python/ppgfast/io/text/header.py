@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from functools import partial
 
-from ppgfast.errors import FormatError
+from ppgfast._base.errors import FormatError
 from ppgfast.io import names
 from ppgfast.io.text import cells
 from ppgfast.io.text.cells import NO_DELIMITER, SPACES

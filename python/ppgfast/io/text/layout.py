@@ -8,7 +8,7 @@ from enum import Enum
 from functools import lru_cache
 from itertools import islice
 
-from ppgfast.errors import FormatError
+from ppgfast._base.errors import FormatError
 from ppgfast.io import limits, names
 from ppgfast.io.text import cells
 from ppgfast.io.text.cells import NO_DELIMITER, SPACES, NumberStyle

@@ -13,7 +13,7 @@ import pyarrow as pa
 from numpy.typing import NDArray
 from pyarrow import csv as arrow_csv
 
-from ppgfast.dsp.ahead import map_ahead
+from ppgfast._engine.ahead import map_ahead
 from ppgfast.io.text import cells
 from ppgfast.io.text.cells import SPACES
 from ppgfast.io.text.layout import Kind, Layout

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from itertools import chain, groupby
 from operator import itemgetter
 
-from ppgfast.errors import FormatError
+from ppgfast._base.errors import FormatError
 from ppgfast.io import limits
 from ppgfast.io.contents import Contents
 from ppgfast.io.text import cells

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
-from ppgfast.errors import FormatError
+from ppgfast._base.errors import FormatError
 from ppgfast.io import names
 from ppgfast.io.contents import Column
 from ppgfast.io.storage import Spool

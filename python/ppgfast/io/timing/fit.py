@@ -14,7 +14,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from ppgfast.dsp.blocks import Reader
+from ppgfast._base.blocks import Reader
 from ppgfast.io import limits
 from ppgfast.io.timing.gaps import BRIDGED_S, Survey, survey
 from ppgfast.io.timing.grid import Grid, Positions, Rows

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ppgfast.errors import FormatError
+from ppgfast._base.errors import FormatError
 from ppgfast.io.timing.stamps import Seconds, Stamps, row_blocks
 
 # A shorter loss is bridged: a line across it hides no beat, while NaN would cost two intervals.

@@ -9,8 +9,8 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
-from ppgfast._engine.arrays import FloatArray
-from ppgfast.dsp.blocks import Reader
+from ppgfast._base.arrays import FloatArray
+from ppgfast._base.blocks import Reader
 
 Positions = NDArray[np.float64]
 Rows = NDArray[np.int64]

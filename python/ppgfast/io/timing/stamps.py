@@ -9,8 +9,8 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from ppgfast.dsp.blocks import Reader
-from ppgfast.errors import FormatError
+from ppgfast._base.blocks import Reader
+from ppgfast._base.errors import FormatError
 from ppgfast.io import names
 from ppgfast.io.contents import Column
 from ppgfast.io.storage import Spool

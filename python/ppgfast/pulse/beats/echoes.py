@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ppgfast._engine.arrays import BoolArray, FloatArray, IndexArray
+from ppgfast._base.arrays import BoolArray, FloatArray, IndexArray
 from ppgfast.dsp.series import ranks, window_argmax
 from ppgfast.pulse.beats.rises import Rises, within
 

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ppgfast._engine.arrays import BoolArray, FloatArray
-from ppgfast.dsp.arguments import as_choice, as_count, as_series
-from ppgfast.dsp.blocks import Progress, Reader, reader_of
+from ppgfast._base.arguments import as_choice, as_count, as_series
+from ppgfast._base.arrays import BoolArray, FloatArray
+from ppgfast._base.blocks import Progress, Reader, reader_of
 from ppgfast.pulse.beats.glitches import find_glitches
 from ppgfast.pulse.beats.grading import grade
 from ppgfast.pulse.beats.outline import outline_pulses

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ppgfast._engine.arrays import IndexArray
+from ppgfast._base.arrays import IndexArray
 from ppgfast.dsp.series import window_median
 from ppgfast.pulse.beats.trace import Trace
 

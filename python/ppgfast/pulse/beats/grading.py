@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ppgfast._engine.arrays import BoolArray, FloatArray, IndexArray
+from ppgfast._base.arrays import BoolArray, FloatArray, IndexArray
 from ppgfast.dsp.series import constant_runs, ranks, window_median
 from ppgfast.pulse.beats.outline import Outlines
 from ppgfast.pulse.beats.rises import within

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ppgfast._engine.arrays import BoolArray, FloatArray, IndexArray
+from ppgfast._base.arrays import BoolArray, FloatArray, IndexArray
 from ppgfast.dsp.series import first_crossing, window_argmax
 from ppgfast.pulse.beats.selection import LONGEST_BEAT_S
 from ppgfast.pulse.beats.trace import Trace

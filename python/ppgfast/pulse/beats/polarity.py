@@ -5,9 +5,9 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 
-from ppgfast._engine.arrays import FloatArray
-from ppgfast.dsp.arguments import as_series
-from ppgfast.dsp.blocks import Reader, reader_of
+from ppgfast._base.arguments import as_series
+from ppgfast._base.arrays import FloatArray
+from ppgfast._base.blocks import Reader, reader_of
 from ppgfast.dsp.series import fir, lowpass_taps
 
 POLARITIES = ("auto", "up", "down")

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ppgfast._engine.arrays import BoolArray, FloatArray, IndexArray
+from ppgfast._base.arrays import BoolArray, FloatArray, IndexArray
 from ppgfast.dsp.series import likeness, resample_segments
 from ppgfast.pulse.beats.rises import Rises, strongest, within
 from ppgfast.pulse.beats.template import template_windows

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ppgfast._engine.arrays import BoolArray, FloatArray, IndexArray
+from ppgfast._base.arrays import BoolArray, FloatArray, IndexArray
 
 # Why a beat is rejected. Where several apply, the first is given.
 REASONS = ("gap", "flat", "clipped", "motion", "noise", "odd shape")

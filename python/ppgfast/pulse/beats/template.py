@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from ppgfast._engine.arrays import BoolArray, FloatArray, IndexArray
+from ppgfast._base.arrays import BoolArray, FloatArray, IndexArray
 from ppgfast.dsp.series import likeness, ranks, resample_segments, window_median
 from ppgfast.pulse.beats.rises import Rises
 from ppgfast.pulse.beats.selection import intervals

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ppgfast._engine.arrays import FloatArray, IndexArray
+from ppgfast._base.arrays import FloatArray, IndexArray
 from ppgfast.dsp.series import fir, lowpass_taps, resample_segments, true_runs
 
 # The working rate is the first multiple or whole fraction of fs from here up. Five samples to

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ppgfast._engine.arrays import BoolArray, FloatArray
+from ppgfast._base.arrays import BoolArray, FloatArray
 from ppgfast.dsp.series import window_median
 from ppgfast.pulse.beats.rhythm import follow_rhythm, rhythm_periods
 from ppgfast.pulse.beats.rises import Rises, find_rises, strongest

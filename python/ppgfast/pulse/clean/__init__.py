@@ -8,10 +8,10 @@ other. `tiles` runs these over a signal of any length.
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ppgfast._engine.arrays import FloatArray
-from ppgfast.dsp.arguments import as_output, as_signal
-from ppgfast.dsp.blocks import reader_of
-from ppgfast.errors import ArgumentError
+from ppgfast._base.arguments import as_output, as_signal
+from ppgfast._base.arrays import FloatArray
+from ppgfast._base.blocks import reader_of
+from ppgfast._base.errors import ArgumentError
 from ppgfast.pulse.clean.tiles import as_cleanable_rate, cleaned_tiles
 
 __all__ = ["clean"]

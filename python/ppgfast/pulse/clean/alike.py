@@ -8,7 +8,7 @@ member of its own group, so whatever is peculiar to it is one of those ways, and
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ppgfast._engine.arrays import BoolArray, FloatArray, IndexArray
+from ppgfast._base.arrays import BoolArray, FloatArray, IndexArray
 from ppgfast.dsp.correlate import correlate
 from ppgfast.pulse.clean.frames import overlap_add, taper, tick_samples
 from ppgfast.pulse.clean.spectral import HIGHEST_HZ

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ppgfast._engine.arrays import FloatArray
+from ppgfast._base.arrays import FloatArray
 
 # Every frame and hop is a whole number of ticks, so that all of them share one grid.
 TICK_S = 0.15

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ppgfast._engine.arrays import FloatArray
+from ppgfast._base.arrays import FloatArray
 
 # The filter's half-length in samples of the low rate, and its Kaiser window. Together they pass
 # three quarters of the low rate's band to 1e-4, and stop by 80 dB what would fold into that part.

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ppgfast._engine.arrays import BoolArray, FloatArray
+from ppgfast._base.arrays import BoolArray, FloatArray
 from ppgfast.pulse.clean.frames import overlap_add, split, taper, tick_samples
 
 # A pulse has nothing above this, and mains hum lies beyond it.

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ppgfast._engine.arrays import BoolArray, FloatArray
-from ppgfast.dsp.arguments import as_rate
-from ppgfast.dsp.blocks import Reader
-from ppgfast.errors import ArgumentError
+from ppgfast._base.arguments import as_rate
+from ppgfast._base.arrays import BoolArray, FloatArray
+from ppgfast._base.blocks import Reader
+from ppgfast._base.errors import ArgumentError
 from ppgfast.pulse.clean.alike import SEARCH_TICKS, filter_across_alike
 from ppgfast.pulse.clean.frames import tick_samples
 from ppgfast.pulse.clean.resampling import decimate, interpolate

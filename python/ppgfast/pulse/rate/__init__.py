@@ -4,13 +4,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ppgfast.dsp.arguments import as_choice, as_series
-from ppgfast.dsp.blocks import reader_of
+from ppgfast._base.arguments import as_choice, as_series
+from ppgfast._base.blocks import reader_of
+from ppgfast.pulse.periodic.windows import Windows
 from ppgfast.pulse.rate.beats import rate_by_beats
 from ppgfast.pulse.rate.cycle_mean import rate_by_cycle_mean
 from ppgfast.pulse.rate.ridge import rate_by_ridge
 from ppgfast.pulse.rate.trial_period import rate_by_trial_period
-from ppgfast.pulse.windows import Windows
 
 METHODS = {
     "beats": rate_by_beats,

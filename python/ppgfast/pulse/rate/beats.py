@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from ppgfast._engine.arrays import FloatArray
-from ppgfast.dsp.blocks import Reader
+from ppgfast._base.arrays import FloatArray
+from ppgfast._base.blocks import Reader
 from ppgfast.pulse.beats import adjacent, find_beats_in_blocks
-from ppgfast.pulse.windows import Windows
+from ppgfast.pulse.periodic.windows import Windows
 
 # Good intervals must cover this share of a window for it to have a rate.
 LEAST_COVER = 0.25

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ppgfast._engine.arrays import FloatArray
-from ppgfast.dsp.blocks import Reader
-from ppgfast.pulse.folding import fold
-from ppgfast.pulse.windows import Thinned, Windows
+from ppgfast._base.arrays import FloatArray
+from ppgfast._base.blocks import Reader
+from ppgfast.pulse.periodic.folding import fold
+from ppgfast.pulse.periodic.windows import Thinned, Windows
 
 
 def rate_by_cycle_mean(read: Reader, windows: Windows) -> tuple[FloatArray, FloatArray]:

@@ -7,12 +7,12 @@ A path that pays for every change of rate stays with the pulse.
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ppgfast._engine.arrays import BoolArray, FloatArray, IndexArray
-from ppgfast.dsp.blocks import Reader
+from ppgfast._base.arrays import BoolArray, FloatArray, IndexArray
+from ppgfast._base.blocks import Reader
 from ppgfast.dsp.scalogram import HIGHEST_CYCLES, scalogram
 from ppgfast.dsp.series import window_median
-from ppgfast.pulse.folding import LONGEST_PERIOD_S, SHORTEST_PERIOD_S, fold, peak_offset
-from ppgfast.pulse.windows import Thinned, Windows
+from ppgfast.pulse.periodic.folding import LONGEST_PERIOD_S, SHORTEST_PERIOD_S, fold, peak_offset
+from ppgfast.pulse.periodic.windows import Thinned, Windows
 
 # The wavelet's width, σ = 1.9 cycles: it parts the pulse from motion 15 % away.
 OMEGA0 = 12.0

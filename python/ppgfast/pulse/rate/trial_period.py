@@ -15,11 +15,11 @@ from functools import lru_cache
 
 import numpy as np
 
-from ppgfast._engine.arrays import FloatArray
-from ppgfast.dsp.blocks import Reader
+from ppgfast._base.arrays import FloatArray
+from ppgfast._base.blocks import Reader
 from ppgfast.dsp.fourier import hann
-from ppgfast.pulse.folding import ABOUT_AS_WELL, SHORTEST_PERIOD_S, Folds, centre, fold
-from ppgfast.pulse.windows import Thinned, Windows
+from ppgfast.pulse.periodic.folding import ABOUT_AS_WELL, SHORTEST_PERIOD_S, Folds, centre, fold
+from ppgfast.pulse.periodic.windows import Thinned, Windows
 
 # All four coefficients vanish at r = 1.5, 2, 2.5 and so on, so one trial is never enough. With
 # this many to the octave, some trial has r within 5 % of 1.

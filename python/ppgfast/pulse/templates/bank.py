@@ -9,12 +9,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ppgfast._engine.arrays import FloatArray
-from ppgfast.dsp.arguments import as_count, as_number, as_signal
+from ppgfast._base.arguments import as_count, as_number, as_signal
+from ppgfast._base.arrays import FloatArray
+from ppgfast._base.errors import ArgumentError, PpgfastError
 from ppgfast.dsp.series import resample_segments
-from ppgfast.errors import ArgumentError, PpgfastError
-from ppgfast.pulse.arguments import as_pulses
-from ppgfast.pulse.tables import table_times
+from ppgfast.pulse.beats.columns import table_times
+from ppgfast.pulse.shape.arguments import as_pulses
 from ppgfast.pulse.templates import bank_file
 from ppgfast.pulse.templates.forms import (
     LENGTH,

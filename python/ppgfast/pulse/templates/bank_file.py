@@ -8,7 +8,7 @@ import zlib
 from pathlib import Path
 from typing import Any
 
-from ppgfast.errors import ArgumentTypeError, FileError, FormatError
+from ppgfast._base.errors import ArgumentTypeError, FileError, FormatError
 
 FORMAT = "ppgfast-template-bank"
 FORMAT_VERSION = 1

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ppgfast._engine.arrays import FloatArray, IndexArray
+from ppgfast._base.arrays import FloatArray, IndexArray
 from ppgfast.pulse.templates.forms import LENGTH, SLIDE, cut, match
 
 # When the number of shapes is left open, it grows while every shape stays this common and no

@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ppgfast._engine.arrays import BoolArray, FloatArray, IndexArray
+from ppgfast._base.arrays import BoolArray, FloatArray, IndexArray
 from ppgfast.dsp.correlate import correlate
 from ppgfast.dsp.series import resample_segments
-from ppgfast.pulse.arguments import pulse_sign
-from ppgfast.pulse.contour import stretches
-from ppgfast.pulse.tables import good_rows, require_within, table_times
+from ppgfast.pulse.beats.columns import good_rows, require_within, table_times
+from ppgfast.pulse.shape.arguments import pulse_sign
+from ppgfast.pulse.shape.contour import stretches
 
 # Points from the onset to the end. A power of two, so that every Haar level halves it.
 LENGTH = 64

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ppgfast._engine.arrays import FloatArray
-from ppgfast.errors import ArgumentError, PpgfastWarning
-from ppgfast.pulse.arguments import as_pulses
+from ppgfast._base.arrays import FloatArray
+from ppgfast._base.errors import ArgumentError, PpgfastWarning
+from ppgfast.pulse.shape.arguments import as_pulses
 from ppgfast.pulse.templates.clustering import cluster
 from ppgfast.pulse.templates.forms import sound_rows, standard_forms
 

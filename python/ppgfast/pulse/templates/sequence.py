@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ppgfast.errors import ArgumentError
+from ppgfast._base.errors import ArgumentError
 from ppgfast.pulse.beats import adjacent
 
 UNKNOWN = "unknown"

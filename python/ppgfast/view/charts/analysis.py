@@ -6,7 +6,7 @@ from ppgfast.view.charts.chart import Chart
 from ppgfast.view.charts.signal import scalogram_chart
 from ppgfast.view.charts.timeline import Timeline
 from ppgfast.view.labels import FLAGGED_INDICES
-from ppgfast.workflows.analysis import Analysis
+from ppgfast.workflows.analyze.analysis import Analysis
 
 # Denoising leaves about this much rounding, at most, on a level of 1.
 _ROUNDING = 1e-13

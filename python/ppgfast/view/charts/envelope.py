@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ppgfast._engine.arrays import FloatArray
+from ppgfast._base.arrays import FloatArray
 
 Reader = Callable[[int, int], FloatArray]
 

@@ -8,15 +8,15 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from ppgfast._engine.arrays import FloatArray
-from ppgfast.pulse.intervals import good_intervals
+from ppgfast._base.arrays import FloatArray
+from ppgfast.pulse.beats.intervals import good_intervals
 from ppgfast.view import theme
 from ppgfast.view.charts.chart import COLOUR_BAR_MARGIN, SIGNAL_UNITS, Chart, axis, colour_bar
 from ppgfast.view.charts.signal import MARKS
 from ppgfast.view.labels import INDICES
 
 if TYPE_CHECKING:
-    from ppgfast.pulse.cycles import CycleStatistics
+    from ppgfast.pulse.cycles.statistics import CycleStatistics
     from ppgfast.pulse.templates import TemplateBank
 
 _HISTOGRAM_BINS = 40

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ppgfast._engine.arrays import FloatArray
+from ppgfast._base.arrays import FloatArray
 from ppgfast.view import theme
 from ppgfast.view.charts.chart import (
     COLOUR_BAR_MARGIN,

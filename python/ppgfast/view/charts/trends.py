@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from ppgfast._engine.arrays import FloatArray
+from ppgfast._base.arrays import FloatArray
 from ppgfast.pulse.templates.sequence import UNKNOWN
 from ppgfast.view import theme
 from ppgfast.view.charts.chart import COLOUR_BAR_MARGIN, Chart, Properties, axis

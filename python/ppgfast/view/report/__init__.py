@@ -4,11 +4,11 @@ import html
 import json
 from importlib.resources import files
 
-from ppgfast.errors import ArgumentTypeError
+from ppgfast._base.errors import ArgumentTypeError
 from ppgfast.io.output import StrPath, atomic_file
 from ppgfast.view import theme
 from ppgfast.view.report.sections import Body
-from ppgfast.workflows.analysis import Analysis
+from ppgfast.workflows.analyze.analysis import Analysis
 
 # The policy has the browser refuse any request, whatever a later plotly.js may ask for.
 _HEAD = """<!doctype html>

@@ -11,7 +11,7 @@ from ppgfast.view.charts.timeline import Timeline
 from ppgfast.view.labels import NOT_A_DIAGNOSIS, OXIMETRY, TRANSIT, recording_facts
 from ppgfast.view.report import tables
 from ppgfast.view.report.markup import Markup, joined, tag
-from ppgfast.workflows.analysis import Analysis
+from ppgfast.workflows.analyze.analysis import Analysis
 
 _EXCERPT_MARKS = ("onset_s", "peak_s", "notch_s")
 # Up to 2,000 Hz an excerpt is drawn sample by sample.

@@ -20,9 +20,9 @@ from dash import (
 from dash.dcc.express import send_bytes
 from dash.exceptions import PreventUpdate
 
-from ppgfast.errors import ArgumentError, PpgfastError
-from ppgfast.view import spectrum as spectrum_figures
+from ppgfast._base.errors import ArgumentError, PpgfastError
 from ppgfast.view.charts.timeline import length_text
+from ppgfast.view.figures import spectrum as spectrum_figures
 from ppgfast.view.viewer import tables
 from ppgfast.view.viewer.layout import BLANK, DEFAULT_BANDS, MOVES
 from ppgfast.view.viewer.settings import Band, Denoiser, typed_number

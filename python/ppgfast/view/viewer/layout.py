@@ -6,7 +6,7 @@ from dash import dcc, html
 from dash.development.base_component import Component
 
 from ppgfast.dsp.denoise import NAMED_RULES
-from ppgfast.dsp.wavelet_spectrum.wavelets import PULSE_BAND_HZ, THESIS_SCALES
+from ppgfast.pulse.spectrum.wavelets import PULSE_BAND_HZ, THESIS_SCALES
 from ppgfast.view import theme
 from ppgfast.view.labels import NOT_A_DIAGNOSIS
 from ppgfast.view.viewer.settings import Denoiser

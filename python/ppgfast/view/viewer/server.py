@@ -10,7 +10,7 @@ import flask
 from dash import Dash
 from werkzeug.serving import WSGIRequestHandler, make_server
 
-from ppgfast.errors import FileError, PpgfastError
+from ppgfast._base.errors import FileError, PpgfastError
 from ppgfast.io.recording import Recording
 from ppgfast.view.viewer import callbacks, layout
 from ppgfast.view.viewer.shelf import FIRST, Choice, Shelf

@@ -5,11 +5,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ppgfast._engine.arrays import FloatArray
-from ppgfast.dsp.arguments import as_positive
+from ppgfast._base.arguments import as_positive
+from ppgfast._base.arrays import FloatArray
+from ppgfast._base.errors import ArgumentError
 from ppgfast.dsp.scalogram import HIGHEST_CYCLES
-from ppgfast.dsp.wavelet_spectrum.wavelets import band_freqs, choose_wavelets
-from ppgfast.errors import ArgumentError
+from ppgfast.pulse.spectrum.wavelets import band_freqs, choose_wavelets
 
 # Past these, a typing slip would keep the page busy for minutes.
 _LARGEST_SCALE = 1024

@@ -13,11 +13,11 @@ from functools import lru_cache
 from pathlib import Path
 from typing import IO, NamedTuple
 
-from ppgfast.dsp.wavelet_spectrum import WaveletSpectrum
-from ppgfast.errors import ArgumentError, FileError, PpgfastError
+from ppgfast._base.errors import ArgumentError, FileError, PpgfastError
 from ppgfast.io.output import write_errors
 from ppgfast.io.read import read
 from ppgfast.io.recording import Recording
+from ppgfast.pulse.spectrum import WaveletSpectrum
 from ppgfast.view.viewer.study import Study
 from ppgfast.workflows.spectrum import reference_spectrum
 

@@ -11,13 +11,13 @@ from typing import BinaryIO, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ppgfast._engine.arrays import FloatArray
+from ppgfast._base.arrays import FloatArray
+from ppgfast._base.errors import ArgumentError
 from ppgfast.dsp.scalogram import morlet_reach, scalogram
-from ppgfast.dsp.wavelet_spectrum import WaveletSpectrum
-from ppgfast.errors import ArgumentError
 from ppgfast.io.output import write_csv
 from ppgfast.io.recording import Recording
-from ppgfast.pulse.points import pulse_points
+from ppgfast.pulse.shape.points import pulse_points
+from ppgfast.pulse.spectrum import WaveletSpectrum
 from ppgfast.view import theme
 from ppgfast.view.charts.analysis import pooled_scalogram_chart
 from ppgfast.view.charts.chart import COLOUR_BAR_MARGIN, Chart, Properties
@@ -32,9 +32,9 @@ from ppgfast.view.charts.timeline import Timeline, length_text
 from ppgfast.view.charts.trends import rate_chart
 from ppgfast.view.viewer.settings import Band, Denoiser
 from ppgfast.view.viewer.times import Times
-from ppgfast.workflows.analysis import Analysis
-from ppgfast.workflows.analyze import analyze
-from ppgfast.workflows.denoised import Denoised
+from ppgfast.workflows.analyze.analysis import Analysis
+from ppgfast.workflows.analyze.denoised import Denoised
+from ppgfast.workflows.analyze.run import analyze
 from ppgfast.workflows.spectrum import describe, recording_spectrum
 
 # A stretch of up to this many samples is denoised and transformed within a zoom's half second.

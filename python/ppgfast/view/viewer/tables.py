@@ -7,8 +7,8 @@ import pandas as pd
 from dash import html
 from dash.development.base_component import Component
 
-from ppgfast.dsp.wavelet_spectrum import SpectrumComparison
-from ppgfast.pulse.variability import variability
+from ppgfast.pulse.spectrum import SpectrumComparison
+from ppgfast.pulse.timing.variability import variability
 from ppgfast.view.labels import INDICES, VARIABILITY, number, recording_facts
 from ppgfast.view.viewer.times import Times
 

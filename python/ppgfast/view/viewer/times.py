@@ -7,7 +7,7 @@ from datetime import datetime, timedelta
 
 import numpy as np
 
-from ppgfast.errors import ArgumentError
+from ppgfast._base.errors import ArgumentError
 from ppgfast.view.charts.chart import Properties, axis
 from ppgfast.view.charts.timeline import clock_title
 

@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ppgfast._engine.arrays import FloatArray
-from ppgfast.dsp.arguments import as_choice, as_count, as_number, as_rate, as_series, as_signal
-from ppgfast.dsp.blocks import Progress
-from ppgfast.dsp.memory import require_memory
+from ppgfast._base.arguments import as_choice, as_count, as_number, as_rate, as_series, as_signal
+from ppgfast._base.arrays import FloatArray
+from ppgfast._base.blocks import Progress
+from ppgfast._base.errors import ArgumentError
+from ppgfast._base.memory import require_memory
 from ppgfast.dsp.metrics import metrics_from_powers
-from ppgfast.errors import ArgumentError
 from ppgfast.workflows.compare.baselines import BASELINES, FILTERS, baselines_of
 from ppgfast.workflows.compare.choices import PAPER_SAMPLES, one_or_many, wavelet_choices
 from ppgfast.workflows.compare.noise import as_noise, unit_noise

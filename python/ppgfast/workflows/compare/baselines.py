@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import ndimage, signal
 
-from ppgfast._engine.arrays import FloatArray
+from ppgfast._base.arrays import FloatArray
 from ppgfast.pulse.clean import clean
 
 FILTERS = ("butterworth", "chebyshev2", "median", "savgol")

@@ -7,11 +7,11 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
+from ppgfast._base.arguments import as_choice, as_count
+from ppgfast._base.errors import ArgumentError, ArgumentTypeError
 from ppgfast._engine.protocols.wavelet import SHRINKS
-from ppgfast.dsp.arguments import as_choice, as_count
 from ppgfast.dsp.denoise import NAMED_RULES
 from ppgfast.dsp.dwt import dwt_max_level
-from ppgfast.errors import ArgumentError, ArgumentTypeError
 
 T = TypeVar("T")
 

@@ -6,8 +6,8 @@ from functools import partial
 import numpy as np
 from numpy.random import Generator
 
-from ppgfast._engine.arrays import BoolArray, FloatArray
-from ppgfast.dsp.arguments import as_choice
+from ppgfast._base.arguments import as_choice
+from ppgfast._base.arrays import BoolArray, FloatArray
 
 # Breathing and slow movement, below the slowest pulse.
 _WANDER_HZ = (0.05, 0.4)

@@ -12,8 +12,8 @@ from time import perf_counter
 
 import numpy as np
 
+from ppgfast._base.arrays import FloatArray
 from ppgfast._engine import engine
-from ppgfast._engine.arrays import FloatArray
 from ppgfast._engine.protocols.wavelet import SHRINKS
 from ppgfast._engine.twins.thresholds import estimate_thresholds, noise_level
 from ppgfast.dsp.denoise import denoise

@@ -5,7 +5,7 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from ppgfast._engine.arrays import FloatArray
+from ppgfast._base.arrays import FloatArray
 from ppgfast._engine.protocols.cwt import Bank
 from ppgfast._engine.twins.cwt.blocks import BlockBank, Filter
 from ppgfast._engine.twins.cwt.morlet import MorletBank

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import fft
 
-from ppgfast._engine.arrays import BoolArray, FloatArray, IndexArray
+from ppgfast._base.arrays import BoolArray, FloatArray, IndexArray
 from ppgfast._engine.twins.runtime import kernel, run_tasks
 
 # A block is several filters long, so that little of it is overlap, and long enough for the

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ppgfast._engine.arrays import ComplexArray, FloatArray, IndexArray
+from ppgfast._base.arrays import ComplexArray, FloatArray, IndexArray
 from ppgfast._engine.protocols.cwt import MORLET_REACH_DOUBLE, MORLET_REACH_SINGLE
 from ppgfast._engine.twins.cwt.blocks import BlockBank, Filter, in_form, mirrored
 from ppgfast._engine.twins.runtime import kernel, run_tasks

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ppgfast._engine.arrays import FloatArray
+from ppgfast._base.arrays import FloatArray
 from ppgfast._engine.twins.cwt.blocks import Filter
 from ppgfast._engine.twins.runtime import kernel, run_tasks
 

@@ -1,0 +1,1 @@
+"""The pulse cycle by cycle: a common grid of phases, harmonics and cycle statistics."""

@@ -1,0 +1,1 @@
+"""Oxygen saturation: the ratio of red to infrared pulsation, and its calibration."""

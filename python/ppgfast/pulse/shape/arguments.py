@@ -1,0 +1,28 @@
+"""Completes the arguments that the measures of pulse shape share."""
+
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from ppgfast._base.arguments import as_choice, as_series
+from ppgfast._base.arrays import FloatArray
+from ppgfast.pulse.beats import find_beats, polarity_of
+from ppgfast.pulse.beats.columns import as_frame
+from ppgfast.pulse.beats.polarity import POLARITIES
+from ppgfast.pulse.sampling import as_pulse_rate
+
+
+def as_pulses(
+    x: ArrayLike, fs: object, beats: pd.DataFrame | None, polarity: str
+) -> tuple[FloatArray, float, pd.DataFrame]:
+    """The signal, its sampling rate and its beats, which are found here unless they are given."""
+    signal, rate = as_series(x, allow_empty=True), as_pulse_rate(fs)
+    if beats is None:
+        return signal, rate, find_beats(signal, rate, polarity=polarity)
+    return signal, rate, as_frame(beats, "beats")
+
+
+def pulse_sign(signal: FloatArray, fs: float, table: pd.DataFrame, polarity: str) -> float:
+    """1 if the pulse points up and -1 if down: as given, as `table` records, or as detected."""
+    if as_choice(polarity, "polarity", POLARITIES) == "auto":
+        polarity = polarity_of(signal, fs, table)
+    return 1.0 if polarity == "up" else -1.0

@@ -1,0 +1,1 @@
+"""What the times of beats tell: variability, R peaks and transit time."""

@@ -1,0 +1,1 @@
+"""The public figures, each built from the charts in `view.charts`."""

@@ -1,0 +1,192 @@
+"""Reduces the tables of `analyze` to the figures of its summary."""
+
+import math
+from collections.abc import Iterable
+from functools import cache
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from ppgfast._base.arrays import FloatArray
+from ppgfast._engine import backend_info
+from ppgfast.io.recording import Recording
+from ppgfast.pulse.beats import REASONS, why_no_good_beat
+from ppgfast.pulse.beats.intervals import good_intervals
+from ppgfast.pulse.shape.points import POINTS
+from ppgfast.pulse.shape.ranges import RANGES, duration_range_s
+from ppgfast.pulse.timing.transit import DELAY_NOTE
+from ppgfast.workflows.analyze.analysis import FORMAT_VERSION
+from ppgfast.workflows.analyze.beat_measures import RETIMED
+from ppgfast.workflows.analyze.morlet_levels import BANDS
+
+if TYPE_CHECKING:
+    from ppgfast.pulse.templates import TemplateBank
+
+_POINT_COLUMNS = {name: RETIMED.get(name, name) for name in POINTS}
+_TRANSITS = ("transit_onset_s", "transit_upslope_s", "transit_peak_s")
+_NOT_INDICES = {*_POINT_COLUMNS.values(), "label_r"}
+
+_UNCALIBRATED_NOTE = (
+    "SpO2 is uncalibrated: it comes from a common curve and not from this sensor's, and can be "
+    "several percent off."
+)
+
+
+def summarize(
+    recording: Recording,
+    roles: dict[str, str],
+    beats: pd.DataFrame,
+    measured: dict[str, FloatArray],
+    windows: pd.DataFrame,
+    variability: dict[str, float],
+    bank: "TemplateBank | None",
+    notes: list[str],
+    settings: dict[str, Any],
+) -> dict[str, Any]:
+    """The content of `summary.json`. `measured` holds the points and indices of `beats`."""
+    assumptions, age_years = list(recording.assumptions), settings["age_years"]
+    if settings["polarity"] == "auto" and beats.attrs["polarity"] == "down" and beats["good"].any():
+        assumptions.append("The pulse points down, so it was turned over; --polarity overrides.")
+    if age_years is not None and duration_range_s(age_years) is None:
+        notes = [*notes, f"The table of pulse durations has no row for an age of {age_years:g}."]
+    summary = {
+        "format_version": FORMAT_VERSION,
+        "name": recording.name,
+        "channels": roles,
+        "start": recording.start.isoformat() if recording.start else None,
+        "fs_hz": float(recording.fs),
+        "duration_s": recording.duration_s,
+        **_headline_figures(beats, windows, recording.duration_s),
+        "assumptions": assumptions,
+        "notes": [note for note in notes if note],
+        "variability": variability,
+        "points": _typical_points(beats, measured),
+        "indices": _index_figures(beats, measured, age_years),
+        "levels": _window_figures(windows, BANDS),
+        "templates": None if bank is None else _class_figures(beats, bank),
+        "transit": _transit_figures(beats),
+        "oximetry": _oximetry_figures(windows, calibrated=settings["calibration"] is not None),
+        "settings": settings,
+        "version": _version(),
+        "backend": backend_info()._asdict(),
+    }
+    return dict(_plain(summary))
+
+
+@cache
+def _version() -> str:
+    from importlib.metadata import version
+
+    return version("ppgfast")
+
+
+def _plain(value: Any) -> Any:
+    """`value` in the types that JSON has, with None for NaN."""
+    if isinstance(value, float):
+        return float(value) if math.isfinite(value) else None
+    if isinstance(value, dict):
+        return {str(key): _plain(item) for key, item in value.items()}
+    if isinstance(value, np.ndarray | np.generic):
+        return _plain(value.tolist())
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    return value if isinstance(value, str | int | None) else repr(value)
+
+
+def _quartiles(values: ArrayLike) -> dict[str, float]:
+    """The median, the quartiles and the count of those `values` that are numbers."""
+    ordered = np.sort(np.asarray(values, np.float64))  # one SIMD sort beats three selections
+    count = int(np.searchsorted(ordered, np.nan))
+    places = (count - 1) * np.array([0.5, 0.25, 0.75])
+    figures = np.full(3, np.nan)
+    if count:
+        below, above = (ordered[side(places).astype(np.intp)] for side in (np.floor, np.ceil))
+        figures = below + places % 1 * (above - below)
+    return {**dict(zip(("median", "q1", "q3"), figures, strict=True)), "count": count}
+
+
+def _headline_figures(
+    beats: pd.DataFrame, windows: pd.DataFrame, length_s: float
+) -> dict[str, Any]:
+    """The counts, the usable share and the rate."""
+    good = beats["good"].to_numpy()
+    durations_s = (beats["end_s"].to_numpy() - beats["onset_s"].to_numpy())[good]
+    # A clip too short for a window's rate still has intervals, or at least whole pulses.
+    rates = _quartiles(windows["rate_bpm"])
+    if not rates["count"]:
+        rates = _quartiles(60 / good_intervals(beats)[1])
+    if not rates["count"]:
+        rates = _quartiles(60 / durations_s)
+    reasons = beats["reason"].value_counts()
+    return {
+        "beat_count": len(beats),
+        "good_beat_count": good.sum(),
+        "window_count": len(windows),
+        "usable_pct": 100 * durations_s.sum() / length_s,
+        "median_rate_bpm": rates["median"],
+        "rate_quartiles_bpm": [rates["q1"], rates["q3"]],
+        "reason": why_no_good_beat(beats) or None,
+        "rejected": {reason: reasons.get(reason, 0) for reason in REASONS},
+        "polarity": beats.attrs["polarity"],
+    }
+
+
+def _typical_points(beats: pd.DataFrame, measured: dict[str, FloatArray]) -> dict[str, float]:
+    """The median time from the onset to each point, if at least half the good beats have it."""
+    good = beats["good"].to_numpy()
+    onsets_s = beats["onset_s"].to_numpy()[good]
+    delays = {n: _quartiles(measured[c][good] - onsets_s) for n, c in _POINT_COLUMNS.items()}
+    return {
+        name: delay["median"] if 2 * delay["count"] >= onsets_s.size else math.nan
+        for name, delay in delays.items()
+    }
+
+
+def _index_figures(
+    beats: pd.DataFrame, measured: dict[str, FloatArray], age_years: float | None
+) -> dict[str, Any]:
+    """The quartiles of each index over the good beats, beside its reference range if it has one."""
+    good = beats["good"].to_numpy()
+    ranges = {**RANGES, "duration_s": None if age_years is None else duration_range_s(age_years)}
+    figures: dict[str, Any] = {}
+    for name, column in measured.items():
+        if name not in _NOT_INDICES:
+            values = column[good]
+            figures[name] = figure = dict[str, Any](_quartiles(values))
+            if bounds := ranges.get(name):
+                within = np.count_nonzero((values >= bounds[0]) & (values <= bounds[1]))
+                figure["range"] = bounds
+                figure["within_pct"] = 100 * within / figure["count"] if figure["count"] else None
+    return figures
+
+
+def _window_figures(windows: pd.DataFrame, names: Iterable[str]) -> dict[str, Any]:
+    """The quartiles of some columns over the windows that have a rate."""
+    pulsing = windows["rate_bpm"].notna().to_numpy()
+    return {name: _quartiles(windows[name].to_numpy()[pulsing]) for name in names}
+
+
+def _class_figures(beats: pd.DataFrame, bank: "TemplateBank") -> dict[str, Any]:
+    """The shares, runs and transitions of the good beats' classes."""
+    return bank.summarize(beats.loc[beats["good"], ["onset_s", "end_s", "label"]]).to_dict()
+
+
+def _transit_figures(beats: pd.DataFrame) -> dict[str, Any] | None:
+    """The quartiles of the transit times over the good beats."""
+    if "r_peak_s" not in beats:
+        return None
+    good = beats["good"].to_numpy()
+    return {**{n: _quartiles(beats[n].to_numpy()[good]) for n in _TRANSITS}, "note": DELAY_NOTE}
+
+
+def _oximetry_figures(windows: pd.DataFrame, *, calibrated: bool) -> dict[str, Any] | None:
+    """The quartiles of the ratio, the saturation and the perfusion."""
+    if "ratio" not in windows:
+        return None
+    return {
+        **_window_figures(windows, ("ratio", "spo2_pct", "perfusion_pct")),
+        "calibrated": calibrated,
+        "note": None if calibrated else _UNCALIBRATED_NOTE,
+    }
