@@ -1,7 +1,9 @@
-# Each target makes the virtual environment that it needs under .venvs, and installs the package
-# there as a user would. PYTHON chooses the interpreter, which must be 3.11 or later.
+# Each target makes the virtual environment that it needs under .venvs. The demo and the benchmarks
+# install the package as a user would. The others use `make dev`, which runs it from the sources.
+# PYTHON chooses the interpreter, which must be 3.11 or later, and TESTS what `make test` runs.
 PYTHON ?= python3
-PYTEST_FLAGS ?= -n auto --dist worksteal
+TESTS ?=
+PYTEST_FLAGS ?= $(if $(TESTS),,-n auto --dist worksteal)
 FUZZ_SECONDS ?= 600
 
 PACKAGE_FILES := pyproject.toml CMakeLists.txt \
@@ -10,38 +12,47 @@ DEV := $(CURDIR)/.venvs/dev/bin
 BENCH := $(CURDIR)/.venvs/bench/bin
 WITH_TOOLS := PATH="$(DEV):$$PATH"
 
-.PHONY: demo test test-slow test-cpp test-sanitizers test-emulated test-packages fuzz lint bench \
+.PHONY: demo dev test test-slow test-pywt test-cpp test-sanitizers test-emulated test-packages fuzz lint bench \
 	accuracy clean
 .PRECIOUS: .venvs/%/created .venvs/%/installed
 
 demo: .venvs/demo/installed
 	.venvs/demo/bin/ppgfast demo
 
-test: .venvs/dev/installed
-	$(DEV)/pytest $(PYTEST_FLAGS) -m "not slow" tests --doctest-modules --pyargs ppgfast
+# Ninja compiles only what depends on a changed file, and puts the core beside the Python sources.
+dev: build/dev/build.ninja
+	@$(WITH_TOOLS) cmake --build build/dev --target _core
 
-test-slow: .venvs/dev/installed
+test: dev
+	$(DEV)/pytest $(PYTEST_FLAGS) -m "not slow" --doctest-modules $(or $(TESTS),tests python/ppgfast)
+
+test-slow: dev
 	$(DEV)/pytest -m slow
 
-test-cpp: .venvs/dev/installed
+test-pywt: dev
+	$(DEV)/python -m tests.pywt_suite
+
+test-cpp: .venvs/dev/editable
 	$(WITH_TOOLS) tools/test_cpp.sh installed
 
-test-sanitizers: .venvs/dev/installed
+test-sanitizers: .venvs/dev/editable
 	$(WITH_TOOLS) tools/test_cpp.sh gcc-address clang-address gcc-thread clang-thread
 
-test-emulated: .venvs/dev/installed
+test-emulated: .venvs/dev/editable
 	$(WITH_TOOLS) tools/test_cpp.sh aarch64 no-avx
 
-test-packages: .venvs/dev/installed
+test-packages: .venvs/dev/editable
 	$(WITH_TOOLS) tools/test_cpp.sh subdirectory
 	$(WITH_TOOLS) tools/test_packages.sh
 
-fuzz: .venvs/dev/installed
+fuzz: dev
 	$(WITH_TOOLS) FUZZ_SECONDS=$(FUZZ_SECONDS) tools/test_cpp.sh fuzz
 	$(DEV)/python -m pip install --quiet atheris
-	$(DEV)/python -m tests.fuzz.text_reader -max_total_time=$(FUZZ_SECONDS) -timeout=10
+	for reader in $(basename $(notdir $(wildcard tests/fuzz/*_reader.py))); do \
+		$(DEV)/python -m tests.fuzz.$$reader -max_total_time=$(FUZZ_SECONDS) -timeout=10 || exit; \
+	done
 
-lint: .venvs/dev/installed
+lint: .venvs/dev/editable
 	$(DEV)/ruff check
 	$(DEV)/ruff format --check
 	$(DEV)/mypy
@@ -55,10 +66,8 @@ accuracy: .venvs/bench/installed
 	$(BENCH)/python -m benchmarks.accuracy
 
 clean:
-	rm -rf .venvs build dist demo-output
+	rm -rf .venvs build dist demo-output python/ppgfast/_engine/_core*.so
 
-dev_EXTRAS := [formats,view,cluster]
-dev_GROUPS := --group test --group lint --group build
 bench_EXTRAS := [formats,view]
 bench_GROUPS := --group bench
 
@@ -70,3 +79,15 @@ bench_GROUPS := --group bench
 .venvs/%/installed: .venvs/%/created $(PACKAGE_FILES)
 	$(@D)/bin/python -m pip install --quiet ".$($*_EXTRAS)" $($*_GROUPS)
 	touch $@
+
+# pip only points at the sources here. The core is left to `make dev`.
+.venvs/dev/editable: .venvs/dev/created pyproject.toml
+	$(DEV)/python -m pip install --quiet --editable ".[formats,view,cluster]" \
+		--config-settings wheel.cmake=false --config-settings editable.mode=inplace \
+		--group test --group lint --group build
+	touch $@
+
+build/dev/build.ninja: | .venvs/dev/editable
+	$(WITH_TOOLS) cmake -S . -B $(@D) -G Ninja --log-level=WARNING -DPPGFAST_PYTHON=ON \
+		-DPython_EXECUTABLE=$(DEV)/python -Dpybind11_DIR="$$($(DEV)/python -m pybind11 --cmakedir)" \
+		-DPPGFAST_CORE_FOLDER=$(CURDIR)/python/ppgfast/_engine

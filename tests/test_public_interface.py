@@ -9,6 +9,7 @@ import re
 import typing
 from pathlib import Path
 
+import pytest
 from typer.main import get_command
 
 import ppgfast as pf
@@ -79,9 +80,10 @@ def test_the_public_interface_is_the_recorded_one():
     assert interface() == RECORD.read_text().splitlines()
 
 
-def test_type_checkers_see_every_public_name():
-    stub = Path(pf.__file__).with_suffix(".pyi").read_text()
-    assert sorted(re.findall(r" as (\w+)", stub)) == sorted(pf.__all__)
+@pytest.mark.parametrize("package", [pf, ppgfast.view])
+def test_type_checkers_see_every_public_name(package):
+    stub = Path(package.__file__).with_suffix(".pyi").read_text()
+    assert sorted(re.findall(r" as (\w+)", stub)) == sorted(package.__all__)
 
 
 if __name__ == "__main__":

@@ -4,9 +4,8 @@ The names listed here are the public interface; the subpackages are not. Each na
 module on first use, so that importing the package loads only the compiled core.
 """
 
-from importlib import import_module as _import_module
-
 from ppgfast._base.errors import PpgfastError, PpgfastWarning
+from ppgfast._base.lazy import load_name as _load_name
 from ppgfast._engine import backend_info, config
 
 _HOMES = {
@@ -53,11 +52,10 @@ __all__ = ["PpgfastError", "PpgfastWarning", "backend_info", "config", *_HOMES]
 
 def __getattr__(name: str) -> object:
     if name == "__version__":
-        return _import_module("importlib.metadata").version(__name__)
-    if name not in _HOMES:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    value = globals()[name] = getattr(_import_module(f"{__name__}.{_HOMES[name]}"), name)
-    return value
+        from importlib.metadata import version
+
+        return version(__name__)
+    return _load_name(__name__, _HOMES, name)
 
 
 def __dir__() -> list[str]:

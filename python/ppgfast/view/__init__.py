@@ -4,7 +4,7 @@ The names listed here are public, and the modules are not. Each figure is a
 `plotly.graph_objects.Figure`, which shows in a notebook and can be changed like any other.
 """
 
-from importlib import import_module as _import_module
+from ppgfast._base.lazy import load_name as _load_name
 
 _HOMES = {
     "comparison_figure": "figures.tables",
@@ -26,10 +26,7 @@ __all__ = [*_HOMES]
 
 
 def __getattr__(name: str) -> object:
-    if name not in _HOMES:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    value = globals()[name] = getattr(_import_module(f"{__name__}.{_HOMES[name]}"), name)
-    return value
+    return _load_name(__name__, _HOMES, name)
 
 
 def __dir__() -> list[str]:
