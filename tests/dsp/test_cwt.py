@@ -92,14 +92,14 @@ def test_a_changed_wavelet_object_is_not_served_from_the_cache(backend, pulse):
 
 @pytest.mark.parametrize("name", ["db2", "db4", "sym5", "bior2.4"])
 def test_a_discrete_wavelet_follows_pywavelets_recipe(backend, pulse, name):
-    class Accepted(pywt.Wavelet):
-        complex_cwt = False  # all that pywt.cwt misses in a discrete wavelet
+    class Disguised(pywt.ContinuousWavelet):
+        """`pywt.cwt` takes only this class, and asks it for nothing but its shape."""
 
         def wavefun(self, level):
-            phi, psi, *_, grid = super().wavefun(level)
-            return phi, psi, grid
+            _, psi, *_, grid = pywt.Wavelet(name).wavefun(level)
+            return psi, grid
 
-    expected, expected_freqs = pywt.cwt(pulse, [2, 11.5, 64], Accepted(name))
+    expected, expected_freqs = pywt.cwt(pulse, [2, 11.5, 64], Disguised("morl"))
     for wavelet in (name, pywt.Wavelet(name)):
         coefs, freqs = pf.cwt(pulse, [2, 11.5, 64], wavelet)
         assert error(coefs, expected) < 1e-11

@@ -1,12 +1,16 @@
-"""Overlap-save filtering that keeps gaps, spikes and offsets from spreading through a block."""
+"""Overlap-save filtering that keeps gaps, spikes and offsets from spreading through a block.
+
+The transforms are NumPy's, which round a row alike whatever stands beside it. SciPy's do not from
+1.18, so with them a batch would differ from its signals.
+"""
 
 from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy import fft
 from numpy.typing import NDArray
-from scipy import fft
 
 from ppgfast._base.arrays import BoolArray, FloatArray, IndexArray
 from ppgfast._engine.twins.runtime import kernel, run_tasks
@@ -73,8 +77,8 @@ class _Group:
         spectra[:, 0] += levels * self.size
         product = self._spectra * spectra[:, np.newaxis]
         if self.is_complex:
-            return fft.ifft(product, overwrite_x=True)
-        return fft.irfft(product, self.size, overwrite_x=True)
+            return fft.ifft(product, out=product)
+        return fft.irfft(product, self.size)
 
     def _covering(self, marked: BoolArray, count: int) -> BoolArray:
         covered = np.empty((len(marked), len(self.rows), count), np.bool_)
