@@ -263,6 +263,9 @@ def test_a_result_too_large_for_memory_is_refused():
 @both_types
 @pytest.mark.parametrize("width", [16, 40, 128])
 def test_a_real_recording_with_gaps(backend, recordings, dtype, width):
-    for path in sorted((recordings / "mimic_perform").glob("*.npz"))[::4]:
-        x = np.load(path)["ppg"][:30_000].astype(dtype)
-        check(x, np.hanning(width + 9)[:width])
+    signals = [np.load(path)["ppg"] for path in sorted(recordings.glob("mimic_perform/*.npz"))]
+    broken = [x for x in signals if np.isnan(x).any()]
+    assert broken, f"{recordings} has no record with a gap"
+    for x in broken[:4]:
+        start = max(np.isnan(x).argmax() - 10_000, 0)
+        check(x[start : start + 30_000].astype(dtype), np.hanning(width + 9)[:width])

@@ -1,3 +1,5 @@
+from itertools import product
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -7,6 +9,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
 import ppgfast as pf
+from ppgfast._engine import engine
 from ppgfast._engine.selection import available_isas
 from tests.naive.wavelets import relative_error
 
@@ -105,6 +108,42 @@ def test_any_length_stride_type_and_thread_count(
     with pf.config(**setting, threads=threads):
         assert relative_error(pf.wavedec(x, wavelet, mode, level), serial) == 0
         assert_array_equal(pf.waverec(serial, wavelet, mode), rebuilt)
+
+
+def outcome(call, *arguments):
+    """The types and bytes of a result, or the type of the error."""
+    try:
+        result = call(*arguments)
+    except (pf.PpgfastError, pf.PpgfastWarning) as error:
+        return type(error)
+    return [(a.dtype, a.tobytes()) for a in (result if isinstance(result, list) else [result])]
+
+
+@pytest.mark.parametrize("dtype", TOLERANCE)
+@pytest.mark.parametrize("mode", ["symmetric", "periodization", "reflect", "zero"])
+def test_the_unchecked_path_equals_the_checked_one(backend, mode, dtype):
+    # Only axis=-1 may skip the checks. On one signal, axis=0 means the same and is checked.
+    for wavelet, length in product(["haar", "db4", "sym5"], [1, 2, 13, 14, 37, 64, 301]):
+        x = noise(length, dtype=dtype)
+        for level in (None, -1, 0, 1, 2, 5, 65, 2**70, True, 2.0, np.int64(2)):
+            quick, checked = (outcome(pf.wavedec, x, wavelet, mode, level, a) for a in (-1, 0))
+            assert quick == checked, (wavelet, length, level)
+        bands = pf.wavedec(x, wavelet, mode)
+        changes = [lambda b: b, lambda b: b[:-1], lambda b: np.tile(b, 2)[: b.size + 1]]
+        changes += [lambda b: None, lambda b: b[::-1], lambda b: b.astype(">f8"), list]
+        for index, change in product(range(len(bands)), changes):
+            given = [*bands[:index], change(bands[index]), *bands[index + 1 :]]
+            quick, checked = (outcome(pf.waverec, given, wavelet, mode, a) for a in (-1, 0))
+            assert quick == checked, (wavelet, length, index)
+
+
+def test_plain_arguments_take_the_unchecked_path(backend):
+    kernels = engine().wavelet
+    db4, bands = kernels.daubechies(4), pywt.wavedec(noise(301), "db4", "zero", 3)
+    rebuilt = pywt.waverec(bands, "db4", "zero")
+    assert relative_error(kernels.try_waverec(db4, bands, 0), rebuilt) < 1e-12
+    if backend == "cpp":
+        assert relative_error(kernels.try_wavedec(db4, noise(301), 3, 0), bands) < 1e-12
 
 
 @surplus_levels_allowed
