@@ -1,11 +1,16 @@
 """The settings of an analysis, which `analyze` and `batch` share."""
 
+import inspect
+from collections.abc import Callable, Collection
+from functools import wraps
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from ppgfast._base.errors import ArgumentError
+from ppgfast.cli import options
+from ppgfast.workflows.analyze.settings import Settings
 
 Red = Annotated[str | None, typer.Option("--red", metavar="NAME", help="The red channel.")]
 
@@ -48,6 +53,58 @@ Calibration = Annotated[
 Window = Annotated[float, typer.Option("--window", metavar="S", help="Length of the windows.")]
 
 Step = Annotated[float, typer.Option("--step", metavar="S", help="Time from one to the next.")]
+
+# The option for each field of `Settings`, in the order of the help. The defaults are the fields'.
+_OPTIONS: dict[str, Any] = {
+    "fs": options.Fs,
+    "channel": options.Channel,
+    "red": Red,
+    "ir": Ir,
+    "ecg": Ecg,
+    "polarity": options.Polarity,
+    "wavelet": Wavelet,
+    "level": Level,
+    "rule": Rule,
+    "templates": Templates,
+    "age_years": Age,
+    "height_m": Height,
+    "calibration": Calibration,
+    "window_s": Window,
+    "step_s": Step,
+}
+
+# What describes one person or one recording, and so has no place in a batch.
+PERSONAL = ("age_years", "height_m")
+
+Command = Callable[..., None]
+
+
+def takes_settings(*, without: Collection[str] = ()) -> Callable[[Command], Command]:
+    """Turn a command's argument `settings` into an option for each setting."""
+    names = [name for name in _OPTIONS if name not in without]
+
+    def decorate(command: Command) -> Command:
+        @wraps(command)
+        def with_options(**given: Any) -> None:
+            given["calibration"] = coefficients(given["calibration"])
+            settings = Settings(**{name: given.pop(name) for name in names})
+            command(settings=settings, **given)
+
+        keyword = inspect.Parameter.KEYWORD_ONLY
+        own = inspect.signature(command).parameters
+        parameters = [parameter.replace(kind=keyword) for parameter in own.values()]
+        place = list(own).index("settings")
+        parameters[place : place + 1] = [
+            inspect.Parameter(
+                name, keyword, default=getattr(Settings, name), annotation=_OPTIONS[name]
+            )
+            for name in names
+        ]
+        vars(with_options)["__signature__"] = inspect.Signature(parameters)
+        with_options.__annotations__ = {each.name: each.annotation for each in parameters}
+        return with_options
+
+    return decorate
 
 
 def coefficients(calibration: str | None) -> list[float] | None:

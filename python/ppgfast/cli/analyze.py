@@ -1,74 +1,48 @@
 """`ppgfast analyze`."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import typer
 
-from ppgfast.cli import analysis_options as settings
 from ppgfast.cli import options
+from ppgfast.cli.analysis_options import takes_settings
 from ppgfast.cli.progress import printable, progress_bar
 from ppgfast.io.output import atomic_folder
+from ppgfast.workflows.analyze.settings import Settings
 
 if TYPE_CHECKING:
     from ppgfast.io.recording import Recording
     from ppgfast.workflows.analyze.analysis import Analysis
 
 
+@takes_settings()
 def command(
     file: options.File,
     out: options.OutFolder,
-    fs: options.Fs = None,
-    channel: options.Channel = None,
-    red: settings.Red = None,
-    ir: settings.Ir = None,
-    ecg: settings.Ecg = None,
-    polarity: options.Polarity = "auto",
-    wavelet: settings.Wavelet = "db4",
-    level: settings.Level = None,
-    rule: settings.Rule = "bayes",
-    templates: settings.Templates = None,
-    age: settings.Age = None,
-    height: settings.Height = None,
-    calibration: settings.Calibration = None,
-    window: settings.Window = 8.0,
-    step: settings.Step = 2.0,
+    settings: Settings,
     overwrite: options.Overwrite = False,
 ) -> None:
     """Find, grade and measure the beats of a recording; write tables and a report."""
-    analyze_into(
-        out,
-        file,
-        inputs=[file] if templates is None else [file, templates],
-        overwrite=overwrite,
-        fs=fs,
-        channel=channel,
-        red=red,
-        ir=ir,
-        ecg=ecg,
-        polarity=polarity,
-        wavelet=wavelet,
-        level=level,
-        rule=rule,
-        templates=templates,
-        age_years=age,
-        height_m=height,
-        calibration=settings.coefficients(calibration),
-        window_s=window,
-        step_s=step,
-    )
+    inputs = [path for path in (file, *settings.as_arguments().values()) if isinstance(path, Path)]
+    analyze_into(out, file, settings, inputs=inputs, overwrite=overwrite)
 
 
 def analyze_into(
-    out: Path, source: "Path | Recording", *, inputs: list[Path], overwrite: bool, **how: Any
+    out: Path,
+    source: "Path | Recording",
+    settings: Settings,
+    *,
+    inputs: list[Path],
+    overwrite: bool,
 ) -> None:
     """Analyse `source`, write the whole result folder, and print what was found."""
     with atomic_folder(out, inputs=inputs, overwrite=overwrite) as draft:
         from ppgfast.workflows.analyze.analysis import headline
-        from ppgfast.workflows.analyze.run import analyze
+        from ppgfast.workflows.analyze.run import run_analysis
 
         with progress_bar("Analysing") as progress:
-            analysis = analyze(source, progress=progress, **how)
+            analysis = run_analysis(source, settings, progress=progress)
             write_result(analysis, draft)
     summary, backend = analysis.summary, analysis.summary["backend"]
     for line in (

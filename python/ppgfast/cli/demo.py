@@ -4,6 +4,7 @@ from pathlib import Path
 
 from ppgfast.cli import options
 from ppgfast.cli.analyze import analyze_into
+from ppgfast.workflows.analyze.settings import Settings
 
 _DURATION_S = 1200.0
 _FS = 125.0
@@ -28,7 +29,9 @@ def command(
     ).recording
     recording.name = _NAME
     overwrite = overwrite or _holds_a_demo(out)
-    analyze_into(out, recording, inputs=[], overwrite=overwrite, age_years=35, height_m=1.75)
+    analyze_into(
+        out, recording, Settings(age_years=35, height_m=1.75), inputs=[], overwrite=overwrite
+    )
 
 
 def _holds_a_demo(folder: Path) -> bool:

@@ -9,7 +9,7 @@ import pandas as pd
 from ppgfast._base.arrays import FloatArray
 from ppgfast._base.blocks import Progress
 from ppgfast.io.recording import Recording
-from ppgfast.pulse.beats import find_beats_in_blocks
+from ppgfast.pulse.beats import as_table, find_beats_in_blocks
 from ppgfast.pulse.templates.bank import DEFAULT_MIN_R, TemplateBank
 from ppgfast.pulse.templates.learning import Harvest
 
@@ -59,9 +59,10 @@ def _pieces(
 ) -> Iterator[tuple[FloatArray, pd.DataFrame, dict[str, pd.Series]]]:
     """Stretches of samples, their beats timed from their own start, and the beats' true times."""
     fs = recording.fs
-    beats = find_beats_in_blocks(
+    found = find_beats_in_blocks(
         recording.samples, recording.length, fs, polarity=polarity, progress=progress
     )
+    beats = as_table(found, polarity)
     if beats.empty:
         yield np.zeros(1), beats, {}
     for _, own in beats.groupby(beats["onset_s"] * fs // _PIECE_SAMPLES):
@@ -69,5 +70,4 @@ def _pieces(
         samples = recording.samples(start, math.ceil((own["end_s"].max() + _MARGIN_S) * fs))
         times = {name: own[name] for name in ("onset_s", "end_s")}
         shifted = own.assign(**{name: time_s - start / fs for name, time_s in times.items()})
-        shifted.attrs = beats.attrs
         yield samples, shifted, times

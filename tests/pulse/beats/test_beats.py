@@ -7,11 +7,12 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import ppgfast as pf
 from ppgfast.pulse.beats import REASONS, adjacent, find_beats_in_blocks, why_no_good_beat
+from ppgfast.pulse.beats.table import as_table, no_beats
 from tests.naive.beats import distances, pulse_train, two_waves
 
 FS = 125
 TIMES = ["onset_s", "peak_s", "end_s"]
-COLUMNS = [*TIMES, "quality", "good", "reason"]
+COLUMNS = [*TIMES, "quality", "good", "reason", "polarity"]
 
 
 @pytest.fixture(scope="module")
@@ -29,6 +30,11 @@ def troubled():
     x[500 * FS : 510 * FS] = 0.5
     x[600 * FS : 700 * FS] = pulse_train(60, FS, 100, noise=0.8)[0]
     return x
+
+
+def why(beats):
+    verdict = np.array([["", *REASONS].index(reason) for reason in beats.reason], np.intp)
+    return why_no_good_beat(no_beats()._replace(verdict=verdict))
 
 
 def assert_same_beats(actual, expected, atol=1e-6):
@@ -227,7 +233,7 @@ def test_noise_gives_no_good_beat(fs, exponent):
     spectrum = np.fft.rfft(np.random.default_rng(fs).standard_normal(300 * fs))
     beats = pf.find_beats(np.fft.irfft(spectrum / np.arange(1, spectrum.size + 1) ** exponent), fs)
     assert not beats.good.any()
-    assert "noise" in why_no_good_beat(beats)
+    assert "noise" in why(beats)
 
 
 @pytest.mark.parametrize("fs", [125, 1000])
@@ -252,8 +258,8 @@ def test_nothing_to_find_gives_the_usual_columns(backend, resting, x):
     beats = pf.find_beats(x, FS)
     assert beats.empty
     assert beats.dtypes.equals(resting[1].dtypes)
-    assert "No pulse" in why_no_good_beat(beats)
-    assert why_no_good_beat(resting[1]) == ""
+    assert "No pulse" in why(beats)
+    assert why(resting[1]) == ""
 
 
 @pytest.mark.parametrize(("gain", "offset"), [(1e-9, 0), (1, 1e6), (1e12, 0)])
@@ -286,6 +292,7 @@ def test_blocks_of_any_size_give_the_same_beats(troubled, fs, block_size):
     beats = find_beats_in_blocks(
         lambda a, b: x[a:b], x.size, fs, block_size=block_size, progress=fractions.append
     )
+    beats = as_table(beats, "auto")
     assert_same_beats(beats, pf.find_beats(x, fs))
     assert_well_formed(beats)
     assert_array_equal(adjacent(beats), beats.end_s.to_numpy()[:-1] == beats.onset_s[1:])
@@ -301,7 +308,7 @@ def test_a_long_recording_is_read_in_bounded_pieces():
         return np.resize(np.roll(cycle, -start), stop - start)
 
     cycle = two_waves(np.arange(1000) / 1000 - 0.2)
-    assert len(find_beats_in_blocks(read, 7_200_000, 1000)) == 7199
+    assert len(find_beats_in_blocks(read, 7_200_000, 1000).peak_s) == 7199
     assert max(sizes) < 2_500_000
 
 

@@ -6,8 +6,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import signal
 
 import ppgfast as pf
+from ppgfast.dsp.resampling import decimate, interpolate
 from ppgfast.pulse.clean import tiles
-from ppgfast.pulse.clean.resampling import decimate, interpolate
 from ppgfast.pulse.clean.spectral import noise_variance
 
 FS = 125

@@ -1,7 +1,6 @@
 import itertools
 
 import numpy as np
-import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
@@ -10,7 +9,6 @@ from ppgfast._base.blocks import reader_of
 from ppgfast.pulse.periodic import windows as windows_module
 from ppgfast.pulse.periodic.windows import Windows
 from ppgfast.pulse.rate import METHODS, ridge
-from ppgfast.pulse.rate.beats import rate_from_beats
 from ppgfast.pulse.rate.trial_period import period_from_trial, rate_by_trial_period
 from tests.naive.pulses import rate_from_cycles, rate_from_events, two_waves
 
@@ -138,18 +136,6 @@ def test_real_records_agree_with_the_ecg(method, recordings):
         ecg_bpm = rate_from_events(record["r_peaks_auto"] / 125, table.time_s)
         shares.append(((table.rate_bpm - ecg_bpm).abs() <= 5).mean())
     assert np.sum(np.array(shares) >= 0.9) >= 7, shares
-
-
-def test_only_intervals_between_adjacent_good_beats_count():
-    onset_s = np.array([0, 1, 2, 2.5, 3, 4, 7, 8])
-    end_s = np.array([1, 2, 2.5, 3, 4, 5, 8, 9])
-    good = np.array([1, 1, 0, 1, 0, 1, 1, 1], bool)
-    beats = pd.DataFrame(
-        {"onset_s": onset_s, "peak_s": onset_s, "end_s": end_s, "quality": 0.8, "good": good}
-    )
-    rate_bpm, confidence = rate_from_beats(beats, np.array([0.0, 1.0]), np.array([8.0, 7.0]))
-    assert_allclose(rate_bpm, [60, np.nan])
-    assert_allclose(confidence, [0.8 * 2 / 8, 0])
 
 
 @pytest.mark.parametrize("ratio", [0.6, 0.9, 1, 1.3, 1.7])

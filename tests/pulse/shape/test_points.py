@@ -178,7 +178,7 @@ def test_points_keep_their_order_in_bad_signal(seed):
 def test_nothing_to_find_gives_the_usual_columns(signal):
     points = pf.pulse_points(signal, FS)
     assert points.empty
-    assert list(points) == [*TIMES, "good"]
+    assert list(points) == [*TIMES, "good", "polarity"]
 
 
 def rough(**columns):
@@ -200,3 +200,17 @@ def rough(**columns):
 def test_misuse_is_named(x, options, message):
     with pytest.raises(pf.PpgfastError, match=message):
         pf.pulse_points(x, **{"fs": FS, **options})
+
+
+@pytest.mark.parametrize("polarity", ["up", "down"])
+def test_a_forced_polarity_survives_a_trip_through_csv(polarity, tmp_path):
+    x = pf.simulate(30, 125).recording.ppg
+    beats = pf.find_beats(x, 125, polarity=polarity)
+    points = pf.pulse_points(x, 125, beats)
+    beats.to_csv(tmp_path / "beats.csv", index=False)
+    points.to_csv(tmp_path / "points.csv", index=False)
+    loaded = pf.pulse_points(x, 125, pd.read_csv(tmp_path / "beats.csv"))
+    pd.testing.assert_frame_equal(loaded, points)
+    assert loaded.attrs["polarity"] == polarity
+    indices = pf.pulse_indices(x, 125, pd.read_csv(tmp_path / "points.csv"))
+    pd.testing.assert_frame_equal(indices, pf.pulse_indices(x, 125, points))

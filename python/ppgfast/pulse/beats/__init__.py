@@ -7,15 +7,16 @@ on a finite window, so `find` can run the steps on blocks, and `pulse.stream` on
 """
 
 from ppgfast.pulse.beats.find import find_beats, find_beats_in_blocks
-from ppgfast.pulse.beats.polarity import detect_polarity, polarity_of
-from ppgfast.pulse.beats.table import REASONS, adjacent, why_no_good_beat
+from ppgfast.pulse.beats.polarity import detect_polarity
+from ppgfast.pulse.beats.table import REASONS, Beats, adjacent, as_table, why_no_good_beat
 
 __all__ = [
     "REASONS",
+    "Beats",
     "adjacent",
+    "as_table",
     "detect_polarity",
     "find_beats",
     "find_beats_in_blocks",
-    "polarity_of",
     "why_no_good_beat",
 ]

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from ppgfast._base.arrays import BoolArray, FloatArray
+from ppgfast._base.arrays import BoolArray, FloatArray, IndexArray
 from ppgfast._base.errors import ArgumentError, ArgumentTypeError
 
 # What `good` may hold, as lower-case text. A verdict that is missing is not a good one.
@@ -66,6 +66,29 @@ def good_rows(table: pd.DataFrame, name: str = "beats") -> BoolArray:
             "Pass True or False in that column."
         )
     return np.take(np.array([*verdicts, False], dtype=bool), codes)  # a missing value's code is -1
+
+
+def inverted_rows(table: pd.DataFrame, name: str = "beats") -> BoolArray | None:
+    """Which rows' pulses point down, or None if the table does not say.
+
+    A table without the column `polarity` may state one for all its rows in `attrs`.
+    """
+    if "polarity" in table.columns:
+        return word_codes(table, name, "polarity", ("up", "down")).astype(np.bool_)
+    stated = table.attrs.get("polarity")
+    return None if stated is None else np.full(len(table), stated == "down")
+
+
+def word_codes(table: pd.DataFrame, name: str, label: str, words: Sequence[str]) -> IndexArray:
+    """The place in `words` of each value of a column of text. A missing value is ""."""
+    codes, values = _column(table, name, label).factorize()
+    found = [str(value).strip().lower() for value in values] + [""] * bool((codes < 0).any())
+    if unknown := [word for word in found if word not in words]:
+        raise ArgumentError(
+            f"{name} has {label}={reprlib.repr(unknown[0])}. "
+            f"Pass one of {', '.join(map(repr, words))} in that column."
+        )
+    return np.take(np.array([words.index(word) for word in found], np.intp), codes)
 
 
 def _seconds(table: pd.DataFrame, name: str, label: str) -> FloatArray:

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from ppgfast._base.arguments import as_choice, as_count, as_series
 from ppgfast._base.arrays import BoolArray, FloatArray
-from ppgfast._base.blocks import Progress, Reader, reader_of
+from ppgfast._base.blocks import Progress, Reader, blocks, reader_of
 from ppgfast.pulse.beats.glitches import find_glitches
 from ppgfast.pulse.beats.grading import grade
 from ppgfast.pulse.beats.outline import outline_pulses
@@ -63,7 +63,8 @@ def find_beats(x: ArrayLike, fs: float, *, polarity: str = "auto") -> pd.DataFra
     72
     """
     signal = as_series(x, allow_empty=True)
-    return find_beats_in_blocks(reader_of(signal), signal.size, fs, polarity=polarity)
+    beats = find_beats_in_blocks(reader_of(signal), signal.size, fs, polarity=polarity)
+    return as_table(beats, polarity)
 
 
 def find_beats_in_blocks(
@@ -74,7 +75,7 @@ def find_beats_in_blocks(
     polarity: str = "auto",
     block_size: int | None = None,
     progress: Progress | None = None,
-) -> pd.DataFrame:
+) -> Beats:
     """`find_beats` of the `length` samples that `read(start, stop)` gives, in bounded memory.
 
     `block_size` is in samples and changes no result. Each read adds `MARGIN_S` on both sides.
@@ -88,10 +89,8 @@ def find_beats_in_blocks(
 
     margin = math.ceil(MARGIN_S * grid.fs)
     parts, last_end_s = [], -math.inf
-    for start in range(0, length, block_size):
-        stop = min(start + block_size, length)
-        first = grid.aligned(start - margin)
-        samples = as_series(read(first, min(stop + margin, length)))
+    for start, stop, first, last in blocks(length, block_size, margin, grid.alignment):
+        samples = as_series(read(first, last))
         beats, whole = detect(samples, grid, first, polarity)
         # The blocks overlap by a sample, and `after` drops what the last one took: so a peak that
         # rounding moves across the seam is taken just once.
@@ -102,7 +101,7 @@ def find_beats_in_blocks(
             last_end_s = beats.end_s[-1]
         if progress:
             progress(stop / length)
-    return as_table(joined(parts), polarity)
+    return joined(parts)
 
 
 def detect(samples: FloatArray, grid: Grid, first: int, polarity: str) -> tuple[Beats, BoolArray]:
@@ -134,4 +133,6 @@ def _describe(trace: Trace, upstrokes: Upstrokes) -> tuple[Beats, BoolArray]:
     cut = outlines.cut_before & (outlines.onset == 0)
     cut |= outlines.cut_after & (outlines.end == trace.level.size - 1)
     whole = ~cut & (onset_s < peak_s) & (peak_s < end_s)
-    return Beats(onset_s, peak_s, end_s, quality, verdict), whole
+    return Beats(
+        onset_s, peak_s, end_s, quality, verdict, np.full(whole.size, trace.inverted)
+    ), whole

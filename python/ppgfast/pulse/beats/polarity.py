@@ -3,11 +3,10 @@
 from functools import lru_cache
 
 import numpy as np
-import pandas as pd
 
 from ppgfast._base.arguments import as_series
 from ppgfast._base.arrays import FloatArray
-from ppgfast._base.blocks import Reader, reader_of
+from ppgfast._base.blocks import Reader
 from ppgfast.dsp.series import fir, lowpass_taps
 
 POLARITIES = ("auto", "up", "down")
@@ -48,12 +47,6 @@ def detect_polarity(read: Reader, length: int, fs: float) -> str:
 def count_votes(total: float, count: float) -> str:
     """The polarity for which `count` votes that add up to `total` have decided."""
     return "down" if total + _UP_LEAD + _UP_LEAD_PER_VOTE * count < 0 else "up"
-
-
-def polarity_of(x: FloatArray, fs: float, beats: pd.DataFrame | None = None) -> str:
-    """The polarity with which `beats` were found, or else the one detected in `x`."""
-    known = None if beats is None else beats.attrs.get("polarity")
-    return str(known or detect_polarity(reader_of(x), x.size, fs))
 
 
 def upright_votes(windows: FloatArray, fs: float) -> FloatArray:

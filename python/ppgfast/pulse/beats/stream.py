@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from ppgfast._base.arguments import as_choice, as_series
 from ppgfast._base.arrays import FloatArray
+from ppgfast._base.blocks import with_margins
 from ppgfast.pulse.beats import polarity as voting
 from ppgfast.pulse.beats.find import detect
 from ppgfast.pulse.beats.table import Beats, as_table, joined, no_beats
@@ -124,7 +125,8 @@ class BeatStream:
         return given
 
     def _forget(self) -> None:
-        first = self._grid.aligned(self._count - self._samples_in(_HISTORY_S))
+        now, margin = self._count, self._samples_in(_HISTORY_S)
+        first = with_margins(now, now, now, margin, self._grid.alignment).low
         history = self._kept()[first - self._first :]
         self._buffer[: history.size] = history
         self._first = first

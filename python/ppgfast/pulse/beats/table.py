@@ -1,7 +1,7 @@
 """The table of beats, and what can be read from it."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -12,6 +12,7 @@ from ppgfast._base.arrays import BoolArray, FloatArray, IndexArray
 REASONS = ("gap", "flat", "clipped", "motion", "noise", "odd shape")
 
 _VERDICTS = pd.Series(["", *REASONS]).array
+_POLARITIES = pd.Series(["up", "down"]).array
 
 # Times that agree this closely are one instant, also after a trip through a text file.
 _SAME_TIME_S = 1e-6
@@ -34,8 +35,15 @@ class Beats(NamedTuple):
     end_s: FloatArray
     quality: FloatArray
     verdict: IndexArray
+    inverted: BoolArray  # whether the pulse points down
 
-    def where(self, keep: BoolArray) -> "Beats":
+    @property
+    def good(self) -> BoolArray:
+        """Which beats have no reason to be rejected."""
+        good: BoolArray = self.verdict == 0
+        return good
+
+    def where(self, keep: BoolArray | slice) -> "Beats":
         """The beats that `keep` marks."""
         return Beats._make(column[keep] for column in self)
 
@@ -48,7 +56,14 @@ class Beats(NamedTuple):
 
 def no_beats() -> Beats:
     """Empty columns."""
-    return Beats(np.empty(0), np.empty(0), np.empty(0), np.empty(0), np.empty(0, np.intp))
+    return Beats(
+        np.empty(0),
+        np.empty(0),
+        np.empty(0),
+        np.empty(0),
+        np.empty(0, np.intp),
+        np.empty(0, np.bool_),
+    )
 
 
 def joined(parts: Sequence[Beats]) -> Beats:
@@ -59,19 +74,34 @@ def joined(parts: Sequence[Beats]) -> Beats:
 
 
 def as_table(beats: Beats, polarity: str, first_row: int = 0) -> pd.DataFrame:
-    """The public form of `beats`."""
+    """The public form of `beats`, which were asked for with `polarity`."""
+    rows = pd.RangeIndex(first_row, first_row + beats.verdict.size)
     columns = {
         "onset_s": beats.onset_s,
         "peak_s": beats.peak_s,
         "end_s": beats.end_s,
         "quality": beats.quality,
-        "good": beats.verdict == 0,
+        "good": beats.good,
         "reason": _VERDICTS.take(beats.verdict),
     }
-    rows = pd.RangeIndex(first_row, first_row + beats.verdict.size)
-    table = pd.DataFrame(columns, index=rows, copy=False)
-    table.attrs["polarity"] = polarity
+    return with_polarity(columns, rows, beats.inverted, polarity)
+
+
+def with_polarity(
+    columns: dict[str, Any], index: pd.Index, inverted: BoolArray, asked: str
+) -> pd.DataFrame:
+    """The table of `columns` and the column `polarity`, whose commoner value is in `attrs` too."""
+    columns = {**columns, "polarity": _POLARITIES.take(inverted.astype(np.intp))}
+    table = pd.DataFrame(columns, index=index, copy=False)
+    table.attrs["polarity"] = main_polarity(inverted, asked)
     return table
+
+
+def main_polarity(inverted: BoolArray, asked: str) -> str:
+    """The way that most pulses point. If there are none, it is the way that was `asked` for."""
+    if inverted.size == 0:
+        return "down" if asked == "down" else "up"
+    return "down" if 2 * np.count_nonzero(inverted) > inverted.size else "up"
 
 
 def adjacent(beats: pd.DataFrame) -> BoolArray:
@@ -85,10 +115,11 @@ def touching(onset_s: FloatArray, end_s: FloatArray) -> BoolArray:
     return same
 
 
-def why_no_good_beat(beats: pd.DataFrame) -> str:
+def why_no_good_beat(beats: Beats) -> str:
     """A sentence on why `beats` holds no good beat, or "" if it holds one."""
-    if beats.empty:
+    if beats.verdict.size == 0:
         return "No pulse was found: the signal is flat, missing or shorter than one beat."
-    if beats["good"].any():
+    if beats.good.any():
         return ""
-    return f"No beat is good, mostly because {_CAUSES[beats['reason'].mode().iloc[0]]}."
+    commonest = REASONS[np.bincount(beats.verdict).argmax() - 1]
+    return f"No beat is good, mostly because {_CAUSES[commonest]}."

@@ -7,6 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ppgfast._base.arrays import FloatArray, IndexArray
+from ppgfast.dsp.gaps import bridged
+from ppgfast.dsp.resampling import factor_down_to, lowpassed
 from ppgfast.dsp.series import fir, lowpass_taps, resample_segments, true_runs
 
 # The working rate is the first multiple or whole fraction of fs from here up. Five samples to
@@ -41,7 +43,6 @@ class Grid(NamedTuple):
     fs: float
     up: int
     down: int
-    phases: tuple[FloatArray, ...]  # the filter's taps, for each of the `up` delays
     steepness_taps: FloatArray
     baseline_taps: FloatArray
 
@@ -55,9 +56,10 @@ class Grid(NamedTuple):
         """Input samples per working sample."""
         return self.down / self.up
 
-    def aligned(self, sample: int) -> int:
-        """The last sample up to `sample` at which a block may start and keep to the grid."""
-        return max(sample, 0) // (self.down * _BASELINE_STEP) * self.down * _BASELINE_STEP
+    @property
+    def alignment(self) -> int:
+        """A block keeps to the grid if it starts on a multiple of this many samples."""
+        return self.down * _BASELINE_STEP
 
 
 class Trace(NamedTuple):
@@ -65,6 +67,7 @@ class Trace(NamedTuple):
 
     grid: Grid
     origin: int  # working samples of the recording before this trace
+    inverted: bool  # whether the input's pulses point down
     raw: FloatArray  # the input with its gaps filled, not turned over
     gaps: Spans  # in input samples
     level: FloatArray  # smooth, at the working rate, pulses pointing up
@@ -83,29 +86,26 @@ class Trace(NamedTuple):
 def grid_for(fs: float) -> Grid:
     """The working grid of a signal sampled at `fs`."""
     up = math.ceil(_WORKING_RATE_HZ / fs)
-    cutoff = min(_CUTOFF_HZ, 0.45 * fs)
-    reach = _FILTER_REACH_S * _CUTOFF_HZ / cutoff
-    phases = tuple(lowpass_taps(cutoff, fs, reach, delay=phase / up) for phase in range(up))
-    down = max(int(fs / _WORKING_RATE_HZ), 1)
+    down = factor_down_to(fs, _WORKING_RATE_HZ)
     rate = fs * up / down
     width = _RISE_WIDTH_S * rate
     bell = np.exp(-0.5 * (np.arange(-int(3 * width), int(3 * width) + 1) / width) ** 2)
-    return Grid(fs, up, down, phases, bell / bell.sum(), lowpass_taps(0, rate, _BASELINE_REACH_S))
+    return Grid(fs, up, down, bell / bell.sum(), lowpass_taps(0, rate, _BASELINE_REACH_S))
 
 
 def make_trace(x: FloatArray, grid: Grid, *, first: int = 0, inverted: bool = False) -> Trace:
     """The trace of `x`, which starts at sample `first`. Infinite samples count as missing."""
-    sign = -1.0 if inverted else 1.0
-    level = _smooth(x, grid, sign)
+    level = _smooth(x, grid, inverted)
     gaps = Spans(np.empty(0, np.intp), np.empty(0, np.intp))
     if not np.isfinite(level).all():
         gaps = Spans(*true_runs(~np.isfinite(x)))
-        x = _filled(x, gaps, grid.fs)
-        level = _smooth(x, grid, sign)
+        x = bridged(x.astype(np.float64, copy=False), longest=_RAMP_GAP_S * grid.fs)
+        level = _smooth(x, grid, inverted)
     slope = np.diff(level)
     return Trace(
         grid=grid,
         origin=first * grid.up // grid.down,
+        inverted=inverted,
         raw=x,
         gaps=gaps,
         level=level,
@@ -116,30 +116,11 @@ def make_trace(x: FloatArray, grid: Grid, *, first: int = 0, inverted: bool = Fa
     )
 
 
-def _smooth(x: FloatArray, grid: Grid, sign: float) -> FloatArray:
-    if grid.up == 1:
-        return fir(x, sign * grid.phases[0], step=grid.down)
-    level = np.empty(x.size * grid.up)
-    for phase, taps in enumerate(grid.phases):
-        level[phase :: grid.up] = fir(x, sign * taps)
-    return level[: level.size - grid.up + 1]
-
-
-def _filled(x: FloatArray, gaps: Spans, fs: float) -> FloatArray:
-    """A copy of `x` with a ramp through each short gap, and a step amid each long one."""
-    starts, stops = gaps
-    lengths = stops - starts
-    if lengths.sum() == x.size:
-        return np.zeros(x.size)
-    filled = x.astype(np.float64)
-    before = filled[np.where(starts > 0, starts - 1, stops)]
-    after = filled[np.where(stops < x.size, stops, starts - 1)]
-    gap = np.repeat(np.arange(starts.size), lengths)
-    missing = np.flatnonzero(~np.isfinite(x))
-    share = (missing - starts[gap] + 1) / (lengths[gap] + 1)
-    share = np.where(lengths[gap] > _RAMP_GAP_S * fs, share > 0.5, share)
-    filled[missing] = before[gap] + share * (after - before)[gap]
-    return filled
+def _smooth(x: FloatArray, grid: Grid, inverted: bool) -> FloatArray:
+    cutoff_hz = min(_CUTOFF_HZ, 0.45 * grid.fs)
+    reach_s = _FILTER_REACH_S * _CUTOFF_HZ / cutoff_hz
+    level = lowpassed(x, grid.fs, cutoff_hz, reach_s, up=grid.up, down=grid.down)
+    return np.negative(level, out=level) if inverted else level
 
 
 def _runs(gaps: Spans, length: int, grid: Grid) -> Spans:

@@ -12,7 +12,8 @@ from ppgfast._base.arguments import as_output, as_signal
 from ppgfast._base.arrays import FloatArray
 from ppgfast._base.blocks import reader_of
 from ppgfast._base.errors import ArgumentError
-from ppgfast.pulse.clean.tiles import as_cleanable_rate, cleaned_tiles
+from ppgfast.pulse.clean.tiles import cleaned_tiles
+from ppgfast.pulse.sampling import as_pulse_rate
 
 __all__ = ["clean"]
 
@@ -45,7 +46,7 @@ def clean(x: ArrayLike, fs: float) -> FloatArray:
     True
     """
     signal = as_signal(x)
-    rate = as_cleanable_rate(fs)
+    rate = as_pulse_rate(fs)
     length = signal.size if signal.size in signal.shape else signal.shape[-1]
     if length < min(signal.size, rate):
         raise ArgumentError(

@@ -4,20 +4,17 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ppgfast._base.arguments import as_rate
 from ppgfast._base.arrays import BoolArray, FloatArray
-from ppgfast._base.blocks import Reader
-from ppgfast._base.errors import ArgumentError
+from ppgfast._base.blocks import Reader, blocks
+from ppgfast.dsp.gaps import bridged
+from ppgfast.dsp.resampling import decimate, factor_down_to, interpolate
 from ppgfast.pulse.clean.alike import SEARCH_TICKS, filter_across_alike
 from ppgfast.pulse.clean.frames import tick_samples
-from ppgfast.pulse.clean.resampling import decimate, interpolate
 from ppgfast.pulse.clean.spectral import first_estimate, noise_variance
+from ppgfast.pulse.sampling import as_pulse_rate
 
 # The work is done at the lowest whole fraction of the rate that is at least this.
 _WORKING_HZ = 60.0
-# Below the first, the pulse's own harmonics fill the band and no noise can be measured. The second
-# is far above any sensor, and keeps a slip in the unit from asking for a tile of gigabytes.
-_RATES_HZ = (10.0, 50_000.0)
 
 # Each of these is a multiple of the longest hop, so that all tiles cut the same frames.
 _GRID_TICKS = 8
@@ -32,26 +29,13 @@ _MIRROR_TICKS = 8
 _WILD_DEPARTURE = 1e30
 
 
-def as_cleanable_rate(fs: object) -> float:
-    """The sampling rate in hertz, if it is one at which a pulse can be cleaned."""
-    rate = as_rate(fs)
-    if not _RATES_HZ[0] <= rate <= _RATES_HZ[1]:
-        raise ArgumentError(
-            f"fs={rate:g} is outside the {_RATES_HZ[0]:g} to {_RATES_HZ[1]:g} Hz at which a pulse "
-            "can be cleaned. Pass the rate in hertz, or use denoise, which takes any rate."
-        )
-    return rate
-
-
 def cleaned_tiles(read: Reader, length: int, fs: float) -> Iterator[FloatArray]:
     """The cleaned signal in consecutive pieces, given `read(start, stop)` for its samples."""
-    factor = max(int(as_cleanable_rate(fs) / _WORKING_HZ), 1)
+    factor = factor_down_to(as_pulse_rate(fs), _WORKING_HZ)
     tick = factor * tick_samples(fs / factor)
-    for start in range(0, length, _TILE_TICKS * tick):
-        stop = min(start + _TILE_TICKS * tick, length)
-        low = max(start - _MARGIN_TICKS * tick, 0)
-        padded = read(low, min(stop + _MARGIN_TICKS * tick, length))
-        tile = _clean_tile(padded.astype(np.float64), slice(start - low, stop - low), fs, factor)
+    for block in blocks(length, _TILE_TICKS * tick, _MARGIN_TICKS * tick):
+        padded = read(block.low, block.high)
+        tile = _clean_tile(padded.astype(np.float64), block.core, fs, factor)
         yield tile.astype(padded.dtype, copy=False)
 
 
@@ -67,8 +51,7 @@ def _clean_tile(x: FloatArray, core: slice, fs: float, factor: int) -> FloatArra
         return untouched
     scale = np.quantile(varied, 0.5, method="lower")
     present = finite & (departure / _WILD_DEPARTURE <= scale)
-    if not present.all():
-        x[~present] = np.interp(np.flatnonzero(~present), np.flatnonzero(present), x[present])
+    x = bridged(x, ~present)
     measured = present & _moving(x, factor * tick_samples(fs / factor))
     estimate = offset + scale * _estimate((x - offset) / scale, measured, core, fs, factor)
     return np.where(present[core], estimate, untouched)

@@ -11,7 +11,7 @@ from ppgfast._base.arguments import as_series
 from ppgfast._base.arrays import BoolArray, ComplexArray, FloatArray
 from ppgfast._base.blocks import Progress, Reader, reader_of
 from ppgfast._base.errors import ArgumentError, PpgfastWarning
-from ppgfast.pulse.beats import find_beats_in_blocks
+from ppgfast.pulse.beats import Beats, find_beats_in_blocks
 from ppgfast.pulse.cycles.window_harmonics import window_harmonics
 from ppgfast.pulse.oximetry.calibration import Curve, as_curve
 from ppgfast.pulse.periodic.folding import Folds, band_pass, bridge_gaps, centre, fold
@@ -118,7 +118,7 @@ def oximetry_by_window(
     windows: Windows,
     calibration: Curve | ArrayLike | None = None,
     progress: Progress | None = None,
-    beats: pd.DataFrame | None = None,
+    beats: Beats | None = None,
 ) -> pd.DataFrame:
     """The table of `oximetry` for signals that are read block by block.
 

@@ -7,16 +7,16 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from ppgfast._base.arguments import as_positive, as_rate
+from ppgfast._base.arguments import as_positive
 from ppgfast._base.arrays import FloatArray, IndexArray
-from ppgfast._base.blocks import Progress, Reader
+from ppgfast._base.blocks import Progress, Reader, blocks
 from ppgfast._base.errors import ArgumentError
 from ppgfast._base.memory import require_memory
+from ppgfast.dsp.resampling import factor_down_to, group_means
+from ppgfast.pulse.sampling import as_pulse_rate
 
 # Two cycles at 60 beats a minute: less shows no repetition.
 SHORTEST_WINDOW_S = 2.0
-# Twice the fastest pulse, with room for a filter's slope.
-LOWEST_FS_HZ = 10.0
 # Windows are thinned to this rate or a little more, which keeps all that lies below 10 Hz.
 WORKING_FS_HZ = 25.0
 
@@ -37,14 +37,10 @@ class Windows:
     @classmethod
     def checked(cls, length: int, fs: object, window_s: object, step_s: object) -> "Windows":
         """Windows from a caller's arguments, fit to show a pulse."""
+        rate = as_pulse_rate(fs, highest_hz=math.inf)  # windows are thinned before any filter
         windows = cls(
-            length, as_rate(fs), as_positive(window_s, "window_s"), as_positive(step_s, "step_s")
+            length, rate, as_positive(window_s, "window_s"), as_positive(step_s, "step_s")
         )
-        if windows.fs < LOWEST_FS_HZ:
-            raise ArgumentError(
-                f"fs={windows.fs:g} is too low to show a pulse wave. "
-                f"Pass a signal sampled at {LOWEST_FS_HZ:g} Hz or more."
-            )
         if windows.window_s < SHORTEST_WINDOW_S:
             raise ArgumentError(
                 f"window_s={windows.window_s:g} is too short to show a pulse repeating. "
@@ -87,19 +83,15 @@ class Thinned:
     @classmethod
     def of(cls, read: Reader, windows: Windows, least_fs: float = WORKING_FS_HZ) -> "Thinned":
         """The signal under `windows` at the lowest such rate that is at least `least_fs`."""
-        factor = max(1, int(windows.fs / least_fs))
+        factor = factor_down_to(windows.fs, least_fs)
         return cls(read, factor, windows.length // factor, windows.fs / factor)
 
     def read(self, start: int, stop: int) -> FloatArray:
         """Thinned samples in float64. Whatever is not finite becomes a gap."""
         samples = np.empty(stop - start)
-        stride = max(1, _READ_SAMPLES // self.factor)
-        weights = np.full(self.factor, 1 / self.factor)
-        for first in range(start, stop, stride):
-            last = min(first + stride, stop)
-            groups = self.source(first * self.factor, last * self.factor).reshape(-1, self.factor)
-            with np.errstate(invalid="ignore"):
-                samples[first - start : last - start] = np.einsum("ij,j", groups, weights)
+        for block in blocks(samples.size, max(1, _READ_SAMPLES // self.factor)):
+            first, last = ((start + at) * self.factor for at in (block.start, block.stop))
+            samples[block.start : block.stop] = group_means(self.source(first, last), self.factor)
         samples[np.isinf(samples)] = np.nan
         return samples
 

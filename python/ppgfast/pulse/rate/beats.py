@@ -1,11 +1,11 @@
 """The rate by window from the intervals between beats."""
 
 import numpy as np
-import pandas as pd
 
 from ppgfast._base.arrays import FloatArray
 from ppgfast._base.blocks import Reader
-from ppgfast.pulse.beats import adjacent, find_beats_in_blocks
+from ppgfast.pulse.beats import Beats, find_beats_in_blocks
+from ppgfast.pulse.beats.table import touching
 from ppgfast.pulse.periodic.windows import Windows
 
 # Good intervals must cover this share of a window for it to have a rate.
@@ -19,18 +19,17 @@ def rate_by_beats(read: Reader, windows: Windows) -> tuple[FloatArray, FloatArra
 
 
 def rate_from_beats(
-    beats: pd.DataFrame, starts_s: FloatArray, ends_s: FloatArray
+    beats: Beats, starts_s: FloatArray, ends_s: FloatArray
 ) -> tuple[FloatArray, FloatArray]:
     """The rate in beats a minute and its confidence, for each window from a start to an end.
 
     Only intervals between adjacent good beats count, each by the part of it inside the window.
     The confidence is the share of the window that they cover, weighted by their quality.
     """
-    if len(beats) < 2:
+    if beats.peak_s.size < 2:
         return np.full(len(starts_s), np.nan), np.zeros(len(starts_s))
-    peak_s, quality = beats["peak_s"].to_numpy(np.float64), beats["quality"].to_numpy(np.float64)
-    good = beats["good"].to_numpy(bool)
-    counts = good[:-1] & good[1:] & adjacent(beats)
+    peak_s, quality, good = beats.peak_s, beats.quality, beats.good
+    counts = good[:-1] & good[1:] & touching(beats.onset_s, beats.end_s)
 
     def within_windows(per_interval: FloatArray) -> FloatArray:
         running = np.concatenate([[0], np.cumsum(np.where(counts, per_interval, 0))])

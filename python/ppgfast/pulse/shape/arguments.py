@@ -1,13 +1,15 @@
 """Completes the arguments that the measures of pulse shape share."""
 
+import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
 from ppgfast._base.arguments import as_choice, as_series
 from ppgfast._base.arrays import FloatArray
-from ppgfast.pulse.beats import find_beats, polarity_of
-from ppgfast.pulse.beats.columns import as_frame
-from ppgfast.pulse.beats.polarity import POLARITIES
+from ppgfast._base.blocks import reader_of
+from ppgfast.pulse.beats import find_beats
+from ppgfast.pulse.beats.columns import as_frame, inverted_rows
+from ppgfast.pulse.beats.polarity import POLARITIES, detect_polarity
 from ppgfast.pulse.sampling import as_pulse_rate
 
 
@@ -21,8 +23,13 @@ def as_pulses(
     return signal, rate, as_frame(beats, "beats")
 
 
-def pulse_sign(signal: FloatArray, fs: float, table: pd.DataFrame, polarity: str) -> float:
-    """1 if the pulse points up and -1 if down: as given, as `table` records, or as detected."""
-    if as_choice(polarity, "polarity", POLARITIES) == "auto":
-        polarity = polarity_of(signal, fs, table)
-    return 1.0 if polarity == "up" else -1.0
+def pulse_sign(signal: FloatArray, fs: float, table: pd.DataFrame, polarity: str) -> FloatArray:
+    """For each row, 1 if its pulse points up and -1 if down: as given, as listed or as detected."""
+    if as_choice(polarity, "polarity", POLARITIES) != "auto":
+        return np.full(len(table), 1.0 if polarity == "up" else -1.0)
+    inverted = inverted_rows(table)
+    if inverted is None:
+        inverted = np.full(
+            len(table), detect_polarity(reader_of(signal), signal.size, fs) == "down"
+        )
+    return np.where(inverted, -1.0, 1.0)

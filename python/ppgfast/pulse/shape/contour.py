@@ -12,7 +12,8 @@ from functools import cache
 import numpy as np
 
 from ppgfast._base.arrays import BoolArray, FloatArray, IndexArray
-from ppgfast.dsp.series import fir, lowpass_taps
+from ppgfast.dsp.gaps import bridged
+from ppgfast.dsp.resampling import factor_down_to, lowpassed
 from ppgfast.pulse.shape.curve import polyline
 
 _LEAST_CONTOUR_HZ = 100.0
@@ -70,13 +71,19 @@ class Stretch:
 
 
 def stretches(
-    signal: FloatArray, fs: float, sign: float, onset_s: FloatArray, end_s: FloatArray
+    signal: FloatArray, fs: float, sign: FloatArray, onset_s: FloatArray, end_s: FloatArray
 ) -> Iterator[Stretch]:
-    """Smooth the signal a few minutes at a time. Rows without an onset or an end are skipped."""
+    """Smooth the signal a few minutes at a time. Rows without an onset or an end are skipped.
+
+    `sign` is 1 for each beat that points up and -1 for each that points down.
+    """
     timed = in_time_order(np.isfinite(onset_s + end_s), onset_s)
     if timed.size == 0:
         return
-    cuts = np.flatnonzero(np.diff(onset_s[timed] // _STRETCH_S)) + 1
+    cuts = (
+        np.flatnonzero((np.diff(onset_s[timed] // _STRETCH_S) != 0) | (np.diff(sign[timed]) != 0))
+        + 1
+    )
     for first, stop in zip([0, *cuts], [*cuts, timed.size], strict=True):
         start = max(first - _NEIGHBOURS, 0)
         rows = timed[start : stop + _NEIGHBOURS]
@@ -84,7 +91,7 @@ def stretches(
         near = (onset_s[rows] > earliest - _NEIGHBOUR_S) & (onset_s[rows] < latest + _NEIGHBOUR_S)
         start += int(near.argmax())
         rows = rows[near]
-        contour = _smooth(signal, fs, sign, onset_s[rows], end_s[rows])
+        contour = _smooth(signal, fs, bool(sign[timed[first]] < 0), onset_s[rows], end_s[rows])
         yield Stretch(contour, rows, slice(first - start, stop - start))
 
 
@@ -96,25 +103,25 @@ def in_time_order(wanted: BoolArray, onset_s: FloatArray) -> IndexArray:
 
 def contour_step(fs: float) -> int:
     """Blocks that start on a multiple of this many samples have the whole signal's contour."""
-    return max(int(fs / _LEAST_CONTOUR_HZ), 1)
+    return factor_down_to(fs, _LEAST_CONTOUR_HZ)
 
 
 def _smooth(
-    signal: FloatArray, fs: float, sign: float, onset_s: FloatArray, end_s: FloatArray
+    signal: FloatArray, fs: float, inverted: bool, onset_s: FloatArray, end_s: FloatArray
 ) -> Contour:
     step, phases = contour_step(fs), math.ceil(_LEAST_CONTOUR_HZ / fs)
     start = max(int((onset_s[0] - _MARGIN_S) * fs), 0) // step * step
     samples = signal[start : math.ceil((end_s.max() + _MARGIN_S) * fs)]
     missing = np.flatnonzero(~np.isfinite(samples))
-    if missing.size:
-        samples = _bridged(samples, missing)
-    if phases > 1:
-        samples = _upsampled(samples, phases)
+    if missing.size:  # as if the recording ended at each gap
+        samples = bridged(samples, longest=0)
+    if phases > 1:  # the low-pass filter could do this too, but the curvature would show its images
+        samples = lowpassed(samples, 1, 0.5, _UPSAMPLING_REACH, up=phases)
 
     def lowpass(cutoff_hz: float) -> FloatArray:
         cutoff_hz = min(cutoff_hz, _HIGHEST_CUTOFF * fs)
-        taps = lowpass_taps(cutoff_hz, fs * phases, _REACH_PERIODS / cutoff_hz)
-        return fir(samples, sign * taps, step=step)
+        smooth = lowpassed(samples, fs * phases, cutoff_hz, _REACH_PERIODS / cutoff_hz, down=step)
+        return np.negative(smooth, out=smooth) if inverted else smooth
 
     height = lowpass(_CUTOFF_HZ)
     wide = cache(lambda: lowpass(2 * _CUTOFF_HZ))
@@ -139,23 +146,3 @@ def _opening(onset_s: FloatArray, end_s: FloatArray) -> tuple[FloatArray, FloatA
     held = np.column_stack([opening[last], opening[last + 1]])
     places = np.repeat(last + 1, 2)
     return np.insert(middles_s, places, held_s.ravel()), np.insert(opening, places, held.ravel())
-
-
-def _upsampled(samples: FloatArray, phases: int) -> FloatArray:
-    """The band-limited signal at `phases` times the rate.
-
-    The low-pass filter alone could do this too, but a second derivative would show its images.
-    """
-    filters = (lowpass_taps(0.5, 1, _UPSAMPLING_REACH, delay=k / phases) for k in range(phases))
-    return np.stack([fir(samples, taps) for taps in filters], axis=1).ravel()[: 1 - phases]
-
-
-def _bridged(samples: FloatArray, missing: IndexArray) -> FloatArray:
-    """Each missing sample takes the nearest known one, as if the recording ended there."""
-    known = np.flatnonzero(np.isfinite(samples))
-    if known.size == 0:
-        return np.zeros_like(samples)
-    nearest = np.rint(np.interp(missing, known, np.arange(known.size))).astype(np.intp)
-    bridged = samples.copy()
-    bridged[missing] = samples[known[nearest]]
-    return bridged

@@ -90,7 +90,7 @@ def pulse_indices(
 def index_columns(
     signal: FloatArray,
     fs: float,
-    sign: float,
+    sign: FloatArray,
     times: dict[str, FloatArray],
     good: BoolArray,
     subject: Subject,

@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 
 from ppgfast._base.arrays import FloatArray
 from ppgfast.pulse.beats.columns import good_rows, require_within, table_times
-from ppgfast.pulse.beats.table import touching
+from ppgfast.pulse.beats.table import touching, with_polarity
 from ppgfast.pulse.shape.arguments import as_pulses, pulse_sign
 from ppgfast.pulse.shape.contour import Contour, stretches
 from ppgfast.pulse.shape.curve import Curve, either, only
@@ -58,8 +58,9 @@ def pulse_points(
     DataFrame
         A row for each row of `beats`, in seconds from the first sample: `onset_s`, `upslope_s`
         (the steepest point), `peak_s`, `notch_s`, `inflection_s`, `diastolic_s` (the second
-        peak), `end_s`, and `a_s` to `e_s`, the waves of the second derivative. `good` is the
-        beat's own. A point that is not there is NaN, as are all those of a beat with a gap.
+        peak), `end_s`, and `a_s` to `e_s`, the waves of the second derivative. `good` and
+        `polarity` are the beat's own. A point that is not there is NaN, as are all those of a beat
+        with a gap.
 
     Examples
     --------
@@ -73,16 +74,14 @@ def pulse_points(
     times = table_times(beats, "beats", ("onset_s", "peak_s", "end_s"))
     require_within(times, "beats", signal.size / fs)
     sign = pulse_sign(signal, fs, beats, polarity)
-    columns = {**point_columns(signal, fs, sign, **times), "good": good_rows(beats)}
-    table = pd.DataFrame(columns, index=beats.index)
-    table.attrs["polarity"] = "up" if sign > 0 else "down"
-    return table
+    columns = {**point_columns(signal, fs, sign, **times), "good": good_rows(beats).copy()}
+    return with_polarity(columns, beats.index, sign < 0, polarity)
 
 
 def point_columns(
     signal: FloatArray,
     fs: float,
-    sign: float,
+    sign: FloatArray,
     onset_s: FloatArray,
     peak_s: FloatArray,
     end_s: FloatArray,
@@ -199,6 +198,9 @@ class _Wave:
         return either(minimum, bend), inflection, diastolic
 
     def _pace(self, onset: FloatArray, end: FloatArray) -> FloatArray:
-        """The samples that stand, in each beat's systole, for a second in a beat of 1 s."""
+        """Samples per second, scaled by the length of each beat's systole.
+
+        The limits above hold for a beat of 1 s. Times this factor, they are samples in this beat.
+        """
         pace: FloatArray = (np.maximum(end - onset, 0) / self.second) ** _EJECTION_EXPONENT
         return pace * self.second

@@ -6,7 +6,7 @@ import numpy as np
 
 from ppgfast._base.arguments import as_output
 from ppgfast._base.arrays import BoolArray, FloatArray
-from ppgfast._base.blocks import Progress, Reader
+from ppgfast._base.blocks import Progress, Reader, blocks
 from ppgfast.dsp.fourier import Segments
 from ppgfast.pulse.spectrum.amplitude import pulse_amplitude
 from ppgfast.pulse.spectrum.result import Axis, WaveletSpectrum
@@ -103,10 +103,9 @@ def _in_blocks(
     padded = as_output(None, (len(means), size), means.dtype, advice=_ADVICE)
     used = np.zeros(means.shape[1])
     means[:] = 0
-    for first in range(0, length, block):
-        last = min(first + block, length)
+    for first, last, low, _ in blocks(length, block, reach):
         # Every block is read at the same length, so that one plan serves them all.
-        start = min(max(first - reach, 0), length - size)
+        start = min(low, length - size)
         wavelets.across(np.ascontiguousarray(read(start, start + size)), padded)
         magnitudes, known = _without_gaps(padded[:, first - start : last - start])
         tally.add(first, magnitudes, known)

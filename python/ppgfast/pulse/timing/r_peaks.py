@@ -6,10 +6,10 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from ppgfast._base.blocks import Reader
+from ppgfast._base.arrays import FloatArray
+from ppgfast._base.blocks import Reader, blocks
 from ppgfast._base.errors import ArgumentError
-
-Floats = NDArray[np.float64]
+from ppgfast.dsp.resampling import factor_down_to, group_means
 
 # Below this rate a QRS complex falls between the samples.
 LEAST_ECG_HZ = 50.0
@@ -41,7 +41,9 @@ _SMOOTHING_S = 0.005
 _BLOCK_SAMPLES = 1 << 18
 
 
-def find_r_peaks(read: Reader, length: int, fs: float, *, block: int = _BLOCK_SAMPLES) -> Floats:
+def find_r_peaks(
+    read: Reader, length: int, fs: float, *, block: int = _BLOCK_SAMPLES
+) -> FloatArray:
     """The times of the R peaks in seconds, between samples.
 
     `read(start, stop)` gives samples of the ECG, about `block` at a time. The peak is the top of
@@ -52,42 +54,36 @@ def find_r_peaks(read: Reader, length: int, fs: float, *, block: int = _BLOCK_SA
             f"fs={fs:g} is too low to time R peaks. Pass an ECG of at least {LEAST_ECG_HZ:g} Hz, "
             "or the times themselves as r_peaks_s."
         )
-    factor = max(1, int(fs // _SEARCH_HZ))
+    factor = factor_down_to(fs, _SEARCH_HZ)
     window = factor * round(_WINDOW_S * fs / factor)
     margin, step = (_NEIGHBOURS + 2) * window, math.ceil(block / window) * window
     found = [np.empty((3, 0))]
-    for start in range(0, length, step):
-        first = max(0, start - margin)
-        ecg = np.asarray(read(first, min(length, start + step + margin)), np.float64)
+    for piece in blocks(length, step, margin):
+        ecg = np.asarray(read(piece.low, piece.high), np.float64)
         if ecg.size < _REFRACTORY_S * fs:
             break
         ecg = np.where(np.isfinite(ecg), ecg, np.nan)
-        energy = _qrs_energy(_decimated(ecg, factor), fs / factor)
+        energy = _qrs_energy(group_means(ecg, factor), fs / factor)
         centres = _complexes(energy, fs / factor, window // factor) * factor + factor // 2
-        centres = centres[(centres >= start - first) & (centres < start - first + step)]
-        found.append(_extremes(ecg, centres, fs) + np.array([[first], [first], [0]]))
+        centres = centres[(centres >= piece.core.start) & (centres < piece.core.stop)]
+        found.append(_extremes(ecg, centres, fs) + np.array([[piece.low], [piece.low], [0]]))
     tops, bottoms, votes = np.concatenate(found, axis=1)
-    peaks: Floats = tops if np.nansum(votes) >= 0 else bottoms
+    peaks: FloatArray = tops if np.nansum(votes) >= 0 else bottoms
     return peaks[~np.isnan(peaks)] / fs
 
 
-def _decimated(ecg: Floats, factor: int) -> Floats:
-    groups = ecg[: ecg.size // factor * factor].reshape(-1, factor)
-    return np.asarray(np.einsum("ij,j", groups, np.full(factor, 1 / factor)))
-
-
-def _gaussian(width: float) -> tuple[NDArray[np.int64], Floats]:
+def _gaussian(width: float) -> tuple[NDArray[np.int64], FloatArray]:
     """Offsets in samples, and the taps there of a Gaussian with a deviation of `width` samples."""
     offsets = np.arange(-math.ceil(3 * width), math.ceil(3 * width) + 1)
     taps = np.exp(-0.5 * (offsets / width) ** 2)
     return offsets, taps / taps.sum()
 
 
-def _filtered(x: Floats, taps: Floats) -> Floats:
+def _filtered(x: FloatArray, taps: FloatArray) -> FloatArray:
     return np.convolve(np.pad(x, taps.size // 2, "edge"), taps, "valid")
 
 
-def _qrs_energy(ecg: Floats, fs: float) -> Floats:
+def _qrs_energy(ecg: FloatArray, fs: float) -> FloatArray:
     """Local energy in the QRS band, which is 0 in and beside a gap."""
     offsets, bell = _gaussian(_QRS_FILTER_S * fs)
     taps = bell * np.cos(2 * np.pi * _QRS_HZ / fs * offsets)
@@ -96,7 +92,7 @@ def _qrs_energy(ecg: Floats, fs: float) -> Floats:
     return _filtered(band**2, np.hanning(2 * round(_QRS_S * fs / 1.5) + 1))
 
 
-def _complexes(energy: Floats, fs: float, window: int) -> NDArray[np.intp]:
+def _complexes(energy: FloatArray, fs: float, window: int) -> NDArray[np.intp]:
     """The humps of `energy` that are QRS complexes."""
     humps = np.flatnonzero((energy[1:-1] > energy[:-2]) & (energy[1:-1] >= energy[2:])) + 1
     rows = np.pad(energy, (0, -energy.size % window), "reflect").reshape(-1, window)
@@ -116,12 +112,12 @@ def _complexes(energy: Floats, fs: float, window: int) -> NDArray[np.intp]:
     return humps[kept]
 
 
-def _local_median(values: Floats) -> Floats:
+def _local_median(values: FloatArray) -> FloatArray:
     around = sliding_window_view(np.pad(values, _NEIGHBOURS, "reflect"), 2 * _NEIGHBOURS + 1)
     return np.sort(around, axis=1)[:, _NEIGHBOURS]
 
 
-def _extremes(ecg: Floats, centres: NDArray[np.intp], fs: float) -> Floats:
+def _extremes(ecg: FloatArray, centres: NDArray[np.intp], fs: float) -> FloatArray:
     """Rows: each complex's top and bottom in samples, and +1 or -1 for which is the larger."""
     offsets, bell = _gaussian(_SMOOTHING_S * fs)
     reach = round(_REACH_S * fs)
@@ -133,7 +129,7 @@ def _extremes(ecg: Floats, centres: NDArray[np.intp], fs: float) -> Floats:
     return np.stack([centres - reach + _top(smooth), centres - reach + _top(-smooth), vote])
 
 
-def _top(rows: Floats) -> Floats:
+def _top(rows: FloatArray) -> FloatArray:
     """Where each row is highest, from the parabola through its three top samples."""
     at = rows[:, 1:-1].argmax(axis=1) + 1
     left, middle, right = np.take_along_axis(rows, at[:, None] + np.arange(-1, 2), axis=1).T

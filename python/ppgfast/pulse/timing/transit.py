@@ -2,7 +2,7 @@
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from ppgfast._base.arguments import as_rate, as_series
 from ppgfast._base.arrays import FloatArray
@@ -11,8 +11,6 @@ from ppgfast._base.errors import ArgumentError
 from ppgfast.pulse.beats.columns import table_times
 from ppgfast.pulse.beats.intervals import as_times
 from ppgfast.pulse.timing.r_peaks import find_r_peaks
-
-Floats = NDArray[np.float64]
 
 DELAY_NOTE = (
     "Transit times include the heart's pre-ejection period, and any delay that the monitor puts "
@@ -93,7 +91,7 @@ def _landmarks(points: pd.DataFrame) -> dict[str, FloatArray]:
     return {name: times[f"{name}_s"] for name in _LANDMARKS}
 
 
-def _r_peaks(ecg: ArrayLike | None, fs: float | None, r_peaks_s: ArrayLike | None) -> Floats:
+def _r_peaks(ecg: ArrayLike | None, fs: float | None, r_peaks_s: ArrayLike | None) -> FloatArray:
     if ecg is not None and r_peaks_s is None:
         signal = as_series(ecg, name="ecg")
         return find_r_peaks(reader_of(signal), signal.size, as_rate(fs))
@@ -104,7 +102,7 @@ def _r_peaks(ecg: ArrayLike | None, fs: float | None, r_peaks_s: ArrayLike | Non
     raise ArgumentError(f"{given} given. Pass either ecg with its fs, or r_peaks_s.")
 
 
-def _own_r_peaks(arrivals: Floats, r_peaks: Floats) -> Floats:
+def _own_r_peaks(arrivals: FloatArray, r_peaks: FloatArray) -> FloatArray:
     """The R peak that caused each pulse, or NaN."""
     index = np.searchsorted(r_peaks, arrivals)[:, None] - np.arange(_CANDIDATES + 1)
     exists = (index >= 0) & (index < r_peaks.size)
@@ -123,7 +121,7 @@ def _own_r_peaks(arrivals: Floats, r_peaks: Floats) -> Floats:
     return own
 
 
-def _usual_delay(delays: Floats) -> float:
+def _usual_delay(delays: FloatArray) -> float:
     """The middle of the first large crowd among the sorted `delays`."""
     crowd = np.searchsorted(delays, delays + _CROWD_S) - np.searchsorted(delays, delays - _CROWD_S)
     first = delays[np.argmax(crowd >= _CROWD_SHARE * crowd.max())]

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ppgfast._base.arrays import FloatArray
+from ppgfast._base.blocks import blocks
 
 Reader = Callable[[int, int], FloatArray]
 
@@ -45,10 +46,9 @@ class EnvelopeIndex:
     def __init__(self, read: Reader, length: int, fs: float) -> None:
         self._read, self._fs = read, fs
         self._stretch = stretch = max(_LEAST_STRETCH, -(-length // _MOST_STRETCHES))
-        block = max(1, _BLOCK // stretch) * stretch
         extremes = []
-        for start in range(0, length, block):
-            samples = read(start, min(start + block, length))
+        for block in blocks(length, max(1, _BLOCK // stretch) * stretch):
+            samples = read(block.start, block.stop)
             extremes.append(_extremes(samples, samples, stretch))
         self._low, self._high = np.concatenate(extremes, axis=1)
 

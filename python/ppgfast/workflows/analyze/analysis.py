@@ -143,7 +143,14 @@ def read_summary(folder: Path) -> dict[str, Any]:
 
 
 def _is_text(column: str) -> bool:
-    return column in ("reason", "label", "excerpt") or column.endswith("_range")
+    return column in (
+        "reason",
+        "polarity",
+        "kind",
+        "method",
+        "label",
+        "excerpt",
+    ) or column.endswith("_range")
 
 
 def _records(table: pd.DataFrame) -> NDArray[Any]:

@@ -7,12 +7,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ppgfast._base.arrays import BoolArray, FloatArray
+from ppgfast._base.arrays import FloatArray
+from ppgfast.pulse.beats import Beats, as_table
 from ppgfast.pulse.shape.contour import contour_step
 from ppgfast.pulse.shape.indices import index_columns
 from ppgfast.pulse.shape.points import POINTS, point_columns
 from ppgfast.pulse.shape.subject import Subject
-from ppgfast.workflows.analyze.denoised import Block
+from ppgfast.workflows.analyze.denoised import Piece
 
 if TYPE_CHECKING:
     from ppgfast.pulse.templates import TemplateBank
@@ -29,20 +30,20 @@ class BeatMeasures:
     """Measures the beats block by block, straight into the columns of the final table."""
 
     def __init__(
-        self, beats: pd.DataFrame, fs: float, bank: "TemplateBank | None", subject: Subject
+        self, beats: Beats, fs: float, bank: "TemplateBank | None", subject: Subject
     ) -> None:
         self._beats, self._fs, self._bank, self._subject = beats, fs, bank, subject
-        self._good = beats["good"].to_numpy()
-        self._times = {name: beats[name].to_numpy() for name in _BEAT_TIMES}
+        self._times = {name: getattr(beats, name) for name in _BEAT_TIMES}
         self._step = contour_step(fs)
         self._margin = math.ceil(_MARGIN_S * fs)
         self.margin = self._margin + self._step
         self._columns: dict[str, NDArray[Any]] = {}
         self._words: dict[str, list[str]] = {}  # of the columns of text, which are held as codes
 
-    def add(self, block: Block) -> None:
-        """Measure the beats whose peaks lie in the core of `block`."""
-        first, samples = block.cut(self._margin, self._step)
+    def add(self, piece: Piece) -> None:
+        """Measure the beats whose peaks lie in the core of `piece`."""
+        block = piece.block
+        first, samples = piece.cut(self._margin, self._step)
         own = slice(
             *np.searchsorted(self._times["peak_s"], np.divide([block.start, block.stop], self._fs))
         )
@@ -56,20 +57,22 @@ class BeatMeasures:
         length_s = samples.size / self._fs
         times = {name: (t[near] - origin_s).clip(0, length_s) for name, t in self._times.items()}
         kept = slice(own.start - near.start, own.stop - near.start)
-        for name, column in self._measure(samples, times, self._good[near], origin_s).items():
+        for name, column in self._measure(
+            samples, times, self._beats.where(near), origin_s
+        ).items():
             self._store(name, own, column[kept])
 
     def _measure(
-        self, x: FloatArray, times: dict[str, FloatArray], good: BoolArray, origin_s: float
+        self, x: FloatArray, times: dict[str, FloatArray], beats: Beats, origin_s: float
     ) -> dict[str, Any]:
-        fs, polarity = self._fs, self._beats.attrs["polarity"]
-        sign = 1.0 if polarity == "up" else -1.0
+        fs, good, sign = self._fs, beats.good, np.where(beats.inverted, -1.0, 1.0)
         points = point_columns(x, fs, sign, **times)
         columns: dict[str, Any] = {RETIMED.get(n, n): t + origin_s for n, t in points.items()}
         columns |= index_columns(x, fs, sign, points, good, self._subject)
         if self._bank is not None:
-            beats = pd.DataFrame({**times, "good": good})
-            classes = self._bank.classify(x, fs, beats, polarity=polarity)
+            classes = self._bank.classify(
+                x, fs, as_table(beats, "auto").assign(**times).drop(columns="reason")
+            )
             columns |= {"label": classes["label"].array, "label_r": classes["r"].array}
         return columns
 
@@ -79,7 +82,7 @@ class BeatMeasures:
             values = values.codes
         values = np.asarray(values)
         if name not in self._columns:
-            self._columns[name] = np.empty(len(self._beats), values.dtype)
+            self._columns[name] = np.empty(self._beats.peak_s.size, values.dtype)
         self._columns[name][rows] = values
 
     def points(self) -> pd.DataFrame:
@@ -90,13 +93,12 @@ class BeatMeasures:
         """The points and the indices. A table would take longer to give up each column."""
         return {name: values for name, values in self._columns.items() if values.dtype.kind == "f"}
 
-    def table(self, further: dict[str, Any]) -> pd.DataFrame:
+    def table(self, further: dict[str, Any], polarity: str) -> pd.DataFrame:
         """The beats with all that was measured, and then the `further` columns."""
-        columns = (
-            {name: self._beats[name] for name in self._beats.columns} | self._columns | further
-        )
+        found = as_table(self._beats, polarity)
+        columns = {name: found[name] for name in found.columns} | self._columns | further
         for name, words in self._words.items():
             columns[name] = pd.Series(words).array.take(self._columns[name])
         table = pd.DataFrame(columns, copy=False)
-        table.attrs["polarity"] = self._beats.attrs["polarity"]
+        table.attrs = found.attrs
         return table

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from ppgfast._base.errors import ArgumentError
 from ppgfast.io.recording import Recording
+from ppgfast.pulse.beats import Beats
 from ppgfast.pulse.oximetry.calibration import Curve
 from ppgfast.pulse.oximetry.ratio import implausible_ratio, oximetry_by_window
 from ppgfast.pulse.periodic.windows import Windows
@@ -36,7 +37,7 @@ def transit_columns(
 def oximetry_columns(
     recording: Recording,
     roles: dict[str, str],
-    beats: pd.DataFrame,
+    beats: Beats,
     windows: Windows,
     calibration: Curve | ArrayLike | None,
 ) -> Addition:

@@ -6,6 +6,7 @@ import numpy as np
 
 from ppgfast._base.arguments import as_count
 from ppgfast._base.arrays import FloatArray
+from ppgfast._base.blocks import Block, with_margins
 from ppgfast._base.errors import ArgumentError
 from ppgfast.dsp.denoise import block_layout, denoise
 from ppgfast.io.recording import Recording
@@ -17,21 +18,20 @@ _COARSE_DETAILS = 32
 
 
 @dataclass(frozen=True)
-class Block:
-    """Denoised samples from number `first` on: the core from `start` to `stop`, and margins."""
+class Piece:
+    """The denoised samples of a block, with its margins."""
 
+    block: Block
     samples: FloatArray
-    first: int
-    start: int
-    stop: int
 
     def cut(self, margin: int, grid: int) -> tuple[int, FloatArray]:
         """The core with `margin` samples or more each side, from a multiple of `grid`.
 
         It returns the number of the first sample too. The block's margin must allow for both.
         """
-        first = max(0, self.start - margin) // grid * grid
-        return first, self.samples[first - self.first : self.stop + margin - self.first]
+        start, stop, low, high = self.block
+        wanted = with_margins(start, stop, high, margin, grid)
+        return wanted.low, self.samples[wanted.low - low : wanted.high - low]
 
 
 class Denoised:
@@ -52,8 +52,8 @@ class Denoised:
 
     def read(self, start: int, stop: int) -> FloatArray:
         """The samples from `start` to `stop`, which may lie past the end."""
-        first = max(0, start // self._grid * self._grid - self._margin)
-        raw = self.recording.samples(first, -(-stop // self._grid) * self._grid + self._margin)
+        block = with_margins(start, stop, self.recording.length, self._margin, self._grid)
+        raw = self.recording.samples(block.low, block.high)
         smooth = denoise(
             raw.astype(np.float64, copy=False),
             self._wavelet,
@@ -62,9 +62,8 @@ class Denoised:
             rule=self._rule,
             noise_window=self.noise_window_s,
         )
-        return smooth[start - first : stop - first]
+        return smooth[block.core]
 
-    def block(self, start: int, stop: int, margin: int) -> Block:
-        """The samples from `start` to `stop` with `margin` more on each side."""
-        first = max(0, start - margin)
-        return Block(self.read(first, stop + margin), first, start, stop)
+    def piece(self, block: Block) -> Piece:
+        """The samples of `block` and its margins."""
+        return Piece(block, self.read(block.low, block.high))

@@ -6,10 +6,12 @@ import numpy as np
 import pandas as pd
 
 from ppgfast._base.arrays import BoolArray, FloatArray, IndexArray
+from ppgfast._base.blocks import Block
+from ppgfast.dsp.gaps import bridged
+from ppgfast.dsp.resampling import lowpassed
 from ppgfast.dsp.scalogram import HIGHEST_CYCLES, morlet_reach, scalogram
-from ppgfast.dsp.series import fir, lowpass_taps, true_runs
 from ppgfast.pulse.periodic.windows import Windows
-from ppgfast.workflows.analyze.denoised import Block
+from ppgfast.workflows.analyze.denoised import Piece
 
 # Whole octaves, in hertz. The last ends early where the sampling rate is below 40 Hz.
 BANDS = {"breathing_level": (0.125, 0.5), "pulse_level": (0.5, 4.0), "high_level": (4.0, 16.0)}
@@ -60,15 +62,15 @@ class MorletLevels:
         self._pooled_count = np.zeros(-(-self._columns // self._pool))
         self._pooled_power = np.zeros((count, self._pooled_count.size))
 
-    def add(self, block: Block) -> None:
-        """Take in the core of `block`."""
-        first, samples = block.cut(self._margin, self._hop)
+    def add(self, piece: Piece) -> None:
+        """Take in the core of `piece`."""
+        block = piece.block
+        first, samples = piece.cut(self._margin, self._hop)
         finite = np.isfinite(samples)
         if not finite.any():
             return
-        samples = samples - self._level
-        _bridge(samples, ~finite, longest=2 * self._reach)
-        power = self._power(samples)
+        # With its gaps bridged, a signal loses no column but theirs.
+        power = self._power(bridged(samples - self._level, ~finite, longest=2 * self._reach))
         present = finite[:: self._hop]
         power[:, np.flatnonzero(~present)] = 0
         origin = first // self._hop
@@ -82,7 +84,7 @@ class MorletLevels:
     def _power(self, samples: FloatArray) -> FloatArray:
         fs, step = self._windows.fs, self._step
         if step > 1:
-            samples = fir(samples, lowpass_taps(fs / step / 2, fs, _THINNING_FILTER_S), step=step)
+            samples = lowpassed(samples, fs, fs / step / 2, _THINNING_FILTER_S, down=step)
         hop = self._hop // step
         return scalogram(samples, fs / step, self._freqs, omega0=_OMEGA0, output="power", hop=hop)
 
@@ -133,19 +135,3 @@ class MorletLevels:
 
 def _root_mean(sums: FloatArray, counts: FloatArray | np.float64) -> FloatArray:
     return np.asarray(np.sqrt(sums / np.where(counts > 0, counts, np.nan)))
-
-
-def _bridge(samples: FloatArray, missing: BoolArray, longest: int) -> None:
-    """Fill each gap with a straight line, so that it blanks no column but its own.
-
-    In a gap of more than `longest` samples each side holds its value, and so needs nothing of
-    the other, which may lie in another block.
-    """
-    starts, stops = true_runs(missing)
-    sizes = stops - starts
-    left = samples[np.where(starts > 0, starts - 1, stops)]
-    right = samples[np.where(stops < samples.size, stops, starts - 1)]
-    gap = np.repeat(np.arange(sizes.size), sizes)
-    way = (np.flatnonzero(missing) - starts[gap] + 1) / (sizes[gap] + 1)
-    way = np.where(sizes[gap] > longest, way.round(), way)
-    samples[missing] = left[gap] + way * (right - left)[gap]

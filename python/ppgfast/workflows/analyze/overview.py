@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ppgfast._base.arrays import FloatArray
 from ppgfast.dsp.series import resample_segments
-from ppgfast.workflows.analyze.denoised import Block, Denoised
+from ppgfast.pulse.beats import Beats
+from ppgfast.workflows.analyze.denoised import Denoised, Piece
 
 _EXCERPT_S = 10.0
 # Each excerpt is the stretch at this place in the order of quality.
@@ -20,15 +20,14 @@ _PULSE_POINTS = 128
 _SPREAD = (0.1, 0.9)
 
 
-def excerpts(signal: Denoised, beats: pd.DataFrame) -> pd.DataFrame:
+def excerpts(signal: Denoised, beats: Beats) -> pd.DataFrame:
     """The raw and the denoised signal in the best, a typical and the worst stretch with beats."""
     fs = signal.recording.fs
     size = round(_EXCERPT_S * fs)
     whole = max(1, signal.recording.length // size)
-    stretch = (beats["peak_s"].to_numpy() * fs // size).astype(np.intp)
+    stretch = (beats.peak_s * fs // size).astype(np.intp)
     counts = np.bincount(stretch, minlength=whole)[:whole]
-    scores = beats["quality"].to_numpy() * beats["good"].to_numpy()
-    scores = np.bincount(stretch, scores, minlength=whole)[:whole]
+    scores = np.bincount(stretch, beats.quality * beats.good, minlength=whole)[:whole]
     (candidates,) = np.nonzero(counts if counts.any() else [1])
     # Rounded, so that ties fall the same way whatever the blocks were.
     quality = (scores / np.maximum(counts, 1))[candidates].round(6)
@@ -48,20 +47,22 @@ def excerpts(signal: Denoised, beats: pd.DataFrame) -> pd.DataFrame:
 class MeanPulse:
     """Gathers good pulses from the blocks, aligned at their onsets and scaled to a height of 1."""
 
-    def __init__(self, good_s: FloatArray, fs: float, polarity: str) -> None:
-        """`good_s` has a row for each good beat: its onset and its end."""
-        onsets, ends = fs * good_s[:: len(good_s) // _AVERAGED_PULSES + 1].T
-        self._fs, self._sign = fs, -1 if polarity == "down" else 1
-        self._onsets = onsets
+    def __init__(self, beats: Beats, fs: float) -> None:
+        good = beats.where(beats.good)
+        chosen = good.where(slice(None, None, good.onset_s.size // _AVERAGED_PULSES + 1))
+        onsets, ends = fs * chosen.onset_s, fs * chosen.end_s
+        self._fs, self._onsets, self._signs = fs, onsets, np.where(chosen.inverted, -1.0, 1.0)
         self._span = float(np.median(ends - onsets)) if onsets.size else 0.0
         self._pulses = [np.empty((0, _PULSE_POINTS))]
 
-    def add(self, block: Block) -> None:
-        """Take in the chosen pulses that start in the core of `block`."""
-        onsets = self._onsets[(self._onsets >= block.start) & (self._onsets < block.stop)]
-        starts = onsets[onsets + self._span < block.first + block.samples.size - 1] - block.first
-        pulses = resample_segments(block.samples, starts, starts + self._span, _PULSE_POINTS)
-        pulses = self._sign * (pulses - pulses[:, :1])
+    def add(self, piece: Piece) -> None:
+        """Take in the chosen pulses that start in the core of `piece`."""
+        block, onsets = piece.block, self._onsets
+        own = (onsets >= block.start) & (onsets < block.stop)
+        own &= onsets + self._span < block.high - 1
+        starts = onsets[own] - block.low
+        pulses = resample_segments(piece.samples, starts, starts + self._span, _PULSE_POINTS)
+        pulses = self._signs[own, None] * (pulses - pulses[:, :1])
         heights = pulses.max(axis=1, keepdims=True)
         whole = heights[:, 0] > 0
         self._pulses.append(pulses[whole] / heights[whole])

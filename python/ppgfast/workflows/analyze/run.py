@@ -3,6 +3,7 @@
 import os
 from concurrent.futures import ThreadPoolExecutor
 from contextvars import copy_context
+from dataclasses import fields
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -11,12 +12,12 @@ from numpy.typing import ArrayLike
 
 from ppgfast._base.arguments import as_choice, as_positive, as_rate, as_series
 from ppgfast._base.arrays import FloatArray
-from ppgfast._base.blocks import Progress
+from ppgfast._base.blocks import Progress, blocks, part_of
 from ppgfast._base.errors import ArgumentError, ArgumentTypeError
 from ppgfast._engine import backend_info
 from ppgfast.io.output import StrPath
 from ppgfast.io.recording import Recording
-from ppgfast.pulse.beats import find_beats_in_blocks
+from ppgfast.pulse.beats import Beats, as_table, find_beats_in_blocks
 from ppgfast.pulse.oximetry.calibration import Curve, as_curve
 from ppgfast.pulse.periodic.windows import SHORTEST_WINDOW_S, Windows
 from ppgfast.pulse.rate.beats import rate_from_beats
@@ -29,6 +30,7 @@ from ppgfast.workflows.analyze.companions import oximetry_columns, transit_colum
 from ppgfast.workflows.analyze.denoised import Denoised
 from ppgfast.workflows.analyze.morlet_levels import MorletLevels
 from ppgfast.workflows.analyze.overview import MeanPulse, excerpts
+from ppgfast.workflows.analyze.settings import Settings
 from ppgfast.workflows.analyze.summary import summarize
 
 if TYPE_CHECKING:
@@ -38,6 +40,8 @@ if TYPE_CHECKING:
 # An hour makes the margins of a few minutes cheap. The cap bounds memory at high sampling rates.
 _BLOCK_S = 3600.0
 _LARGEST_BLOCK = 1 << 21
+# A shorter block would save no memory beside its margins, and only cost time.
+_SHORTEST_BLOCK_S = 10.0
 
 # Roughly the shares of the time that reading a text file and finding beats take, for the bar.
 _READING_SHARE = 0.3
@@ -111,61 +115,63 @@ def analyze(
     >>> analysis.beats.columns[:6].tolist()
     ['onset_s', 'peak_s', 'end_s', 'quality', 'good', 'reason']
     """
-    bank = _as_bank(templates)
-    subject = as_subject(age_years, height_m)
-    as_curve(calibration)
-    recording = _as_recording(source, fs, channel, _part(progress, 0, _READING_SHARE))
+    arguments = locals()
+    settings = Settings(**{field.name: arguments[field.name] for field in fields(Settings)})
+    return run_analysis(source, settings, block_s, progress)
+
+
+def run_analysis(
+    source: StrPath | Recording | ArrayLike,
+    settings: Settings,
+    block_s: float | None = None,
+    progress: Progress | None = None,
+) -> Analysis:
+    """`analyze`, with its settings as one value."""
+    bank = _as_bank(settings.templates)
+    subject = as_subject(settings.age_years, settings.height_m)
+    as_curve(settings.calibration)
+    recording = _as_recording(
+        source, settings.fs, settings.channel, part_of(progress, 0, _READING_SHARE)
+    )
     if isinstance(source, str | os.PathLike):
-        progress = _part(progress, _READING_SHARE, 1)
+        progress = part_of(progress, _READING_SHARE, 1)
     rate = as_pulse_rate(recording.fs)
-    roles = _roles(recording, {"red": red, "ir": ir, "ecg": ecg})
-    spans = _spans(recording, window_s, step_s)
+    roles = _roles(recording, {"red": settings.red, "ir": settings.ir, "ecg": settings.ecg})
+    spans = _spans(recording, settings.window_s, settings.step_s)
     block = _block_size(block_s, rate)
-    signal = Denoised(recording, wavelet, level, rule)
+    signal = Denoised(recording, settings.wavelet, settings.level, settings.rule)
 
     # The detector gets the raw samples, since only they show clipping and flat stretches.
     found = find_beats_in_blocks(
         recording.samples,
         recording.length,
         rate,
-        polarity=polarity,
+        polarity=settings.polarity,
         block_size=block,
-        progress=_part(progress, 0, _BEATS_SHARE),
+        progress=part_of(progress, 0, _BEATS_SHARE),
     )
-    good = np.column_stack([found["onset_s"], found["end_s"]])[found["good"].to_numpy()]
+    good = np.column_stack([found.onset_s, found.end_s])[found.good]
     # These come first, so that the wide table takes over their working memory.
-    rates, rhythm = _rates(found, good, spans), variability(found)
+    rates, rhythm = _rates(found, good, spans), variability(as_table(found, settings.polarity))
     measures = BeatMeasures(found, rate, bank, subject)
     morlet = MorletLevels(spans, good, _typical_sample(recording, found))
-    mean_pulse = MeanPulse(good, rate, found.attrs["polarity"])
-    _feed(signal, block, measures, morlet, mean_pulse, _part(progress, _BEATS_SHARE, 1))
+    mean_pulse = MeanPulse(found, rate)
+    _feed(signal, block, measures, morlet, mean_pulse, part_of(progress, _BEATS_SHARE, 1))
 
     transit, transit_note = transit_columns(recording, roles, measures.points(), block)
-    oximetry, oximetry_note = oximetry_columns(recording, roles, found, spans, calibration)
+    oximetry, oximetry_note = oximetry_columns(recording, roles, found, spans, settings.calibration)
     windows = pd.DataFrame({**rates, **morlet.levels(), **oximetry}, copy=False)
     pictures = morlet.spectrum(), morlet.pooled(), excerpts(signal, found), mean_pulse.table()
     del good, morlet  # memory peaks next
-    beats = measures.table(transit)
-    settings = {
-        "fs": fs,
-        "channel": channel,
-        "red": red,
-        "ir": ir,
-        "ecg": ecg,
-        "polarity": polarity,
-        "wavelet": wavelet,
-        "level": level,
-        "rule": rule,
+    beats = measures.table(transit, settings.polarity)
+    used = settings.as_arguments() | {
         "noise_window_s": signal.noise_window_s,
         "templates": bank.labels if bank is not None else None,
-        "age_years": age_years,
-        "height_m": height_m,
-        "calibration": calibration,
         "window_s": spans.window_s,
         "step_s": spans.step_s,
     }
     notes, numbers = [transit_note, oximetry_note], measures.numbers()
-    facts = summarize(recording, roles, beats, numbers, windows, rhythm, bank, notes, settings)
+    facts = summarize(recording, roles, found, beats, numbers, windows, rhythm, bank, notes, used)
     return Analysis(beats, windows, facts, *pictures)
 
 
@@ -182,11 +188,6 @@ def _as_bank(templates: "TemplateBank | StrPath | None") -> "TemplateBank | None
     raise ArgumentTypeError(
         f"templates is a {type(templates).__name__}. Pass a TemplateBank or the path of one."
     )
-
-
-def _part(progress: Progress | None, start: float, stop: float) -> Progress:
-    """Progress through the part of a job from the fraction `start` to the fraction `stop`."""
-    return lambda done: progress((1 - done) * start + done * stop) if progress else None
 
 
 def _as_recording(source: Any, fs: float | None, channel: str | None, tell: Progress) -> Recording:
@@ -234,7 +235,7 @@ def _spans(recording: Recording, window_s: float, step_s: float) -> Windows:
 def _block_size(block_s: float | None, fs: float) -> int:
     if block_s is None:
         return min(round(_BLOCK_S * fs), _LARGEST_BLOCK)
-    return max(1, round(as_positive(block_s, "block_s") * fs))
+    return round(max(as_positive(block_s, "block_s"), _SHORTEST_BLOCK_S) * fs)
 
 
 def _feed(
@@ -248,24 +249,24 @@ def _feed(
     """Give each stage each block. The transform needs no GIL, and so runs beside the others."""
     length, margin = signal.recording.length, max(measures.margin, morlet.margin)
     with ThreadPoolExecutor(1) as helper:
-        for start in range(0, length, size):
-            block = signal.block(start, min(start + size, length), margin)
-            transform = helper.submit(copy_context().run, morlet.add, block)
+        for block in blocks(length, size, margin):
+            piece = signal.piece(block)
+            transform = helper.submit(copy_context().run, morlet.add, piece)
             if backend_info().threads == 1:
                 transform.result()
-            measures.add(block)
-            mean_pulse.add(block)
+            measures.add(piece)
+            mean_pulse.add(piece)
             transform.result()
             progress(block.stop / length)
 
 
-def _typical_sample(recording: Recording, beats: pd.DataFrame) -> float:
-    peaks_s = beats["peak_s"].to_numpy()[beats["good"].to_numpy()]
+def _typical_sample(recording: Recording, beats: Beats) -> float:
+    peaks_s = beats.peak_s[beats.good]
     at = int(peaks_s[0] * recording.fs) if peaks_s.size else 0
     return float(np.nan_to_num(recording.samples(at, at + 1)[0], posinf=0, neginf=0))
 
 
-def _rates(beats: pd.DataFrame, good: FloatArray, spans: Windows) -> dict[str, Any]:
+def _rates(beats: Beats, good: FloatArray, spans: Windows) -> dict[str, Any]:
     starts_s, ends_s = spans.starts_s, spans.starts_s + spans.window_s
     rate_bpm, confidence = rate_from_beats(beats, starts_s, ends_s)
     # The time in good beats so far rises through each good beat and rests between them.

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from ppgfast._base.arrays import FloatArray
 from ppgfast._engine import backend_info
 from ppgfast.io.recording import Recording
-from ppgfast.pulse.beats import REASONS, why_no_good_beat
+from ppgfast.pulse.beats import REASONS, Beats, why_no_good_beat
 from ppgfast.pulse.beats.intervals import good_intervals
 from ppgfast.pulse.shape.points import POINTS
 from ppgfast.pulse.shape.ranges import RANGES, duration_range_s
@@ -37,6 +37,7 @@ _UNCALIBRATED_NOTE = (
 def summarize(
     recording: Recording,
     roles: dict[str, str],
+    found: Beats,
     beats: pd.DataFrame,
     measured: dict[str, FloatArray],
     windows: pd.DataFrame,
@@ -58,7 +59,7 @@ def summarize(
         "start": recording.start.isoformat() if recording.start else None,
         "fs_hz": float(recording.fs),
         "duration_s": recording.duration_s,
-        **_headline_figures(beats, windows, recording.duration_s),
+        **_headline_figures(found, beats, windows, recording.duration_s),
         "assumptions": assumptions,
         "notes": [note for note in notes if note],
         "variability": variability,
@@ -108,7 +109,7 @@ def _quartiles(values: ArrayLike) -> dict[str, float]:
 
 
 def _headline_figures(
-    beats: pd.DataFrame, windows: pd.DataFrame, length_s: float
+    found: Beats, beats: pd.DataFrame, windows: pd.DataFrame, length_s: float
 ) -> dict[str, Any]:
     """The counts, the usable share and the rate."""
     good = beats["good"].to_numpy()
@@ -127,7 +128,7 @@ def _headline_figures(
         "usable_pct": 100 * durations_s.sum() / length_s,
         "median_rate_bpm": rates["median"],
         "rate_quartiles_bpm": [rates["q1"], rates["q3"]],
-        "reason": why_no_good_beat(beats) or None,
+        "reason": why_no_good_beat(found) or None,
         "rejected": {reason: reasons.get(reason, 0) for reason in REASONS},
         "polarity": beats.attrs["polarity"],
     }
