@@ -1,9 +1,11 @@
 """The `ppgfast` command: finds the subcommand, and turns whatever stops it into one message."""
 
 import gc
+import io
 import signal
 import sys
 import warnings
+from contextlib import suppress
 from importlib import import_module
 from typing import Annotated, Any, NoReturn
 
@@ -75,7 +77,21 @@ def _stop(message: str, status: int) -> NoReturn:
 
 
 def _tell(message: str) -> None:
-    sys.stderr.write(f"{printable(message)}\n")
+    with suppress(OSError):  # the terminal may have closed
+        sys.stderr.write(f"{printable(message)}\n")
+
+
+def _escape_what_cannot_be_shown() -> None:
+    """A name in letters that the terminal's encoding lacks must not end a finished run."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+
+
+def _treat_as_ctrl_c(name: str) -> None:
+    """Unwind on this signal, and so tidy up, unless it is ignored, as under nohup."""
+    number = getattr(signal, name, None)
+    if number is not None and signal.getsignal(number) != signal.SIG_IGN:
+        signal.signal(number, signal.default_int_handler)
 
 
 def _show_version(wanted: bool) -> None:
@@ -108,8 +124,9 @@ def _root(
 
 def main() -> None:
     """Run the command line."""
-    # A job scheduler ends a process with SIGTERM, which deserves the same tidying as Ctrl-C.
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    _treat_as_ctrl_c("SIGTERM")  # from a job scheduler
+    _treat_as_ctrl_c("SIGHUP")  # from a terminal that closes
+    _escape_what_cannot_be_shown()
     try:
         app(prog_name="ppgfast")
     finally:

@@ -4,6 +4,8 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+from ppgfast.io.output import encodable
+
 
 @contextmanager
 def progress_bar(label: str) -> Iterator[Callable[[float], None]]:
@@ -24,4 +26,4 @@ def progress_bar(label: str) -> Iterator[Callable[[float], None]]:
 
 def printable(text: str) -> str:
     """`text` as one line. It may quote a file, whose control characters must not reach a screen."""
-    return "".join(char if char.isprintable() else " " for char in text)
+    return "".join(char if char.isprintable() else " " for char in encodable(text))

@@ -2,12 +2,15 @@
 
 from contextlib import ExitStack
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from ppgfast._base.errors import ArgumentError
 from ppgfast.cli import options
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _SUFFIXES = (".csv", ".parquet")
 
@@ -42,6 +45,7 @@ def command(
     import numpy as np
     import pandas as pd
 
+    from ppgfast._base.staging import flush
     from ppgfast.io.output import atomic_file, write_csv
     from ppgfast.simulation.simulate import simulate
 
@@ -82,8 +86,17 @@ def command(
             if draft.suffix.lower() == ".csv":
                 write_csv(table, draft)
             else:
-                table.to_parquet(draft, index=False)
+                _write_parquet(table, draft)
+            flush(draft)  # so that a full disk shows before either file is replaced
     typer.echo(f"Wrote {out}: {duration:g} s at {fs:g} Hz, {len(simulation.truth):,} beats.")
+
+
+def _write_parquet(table: "pd.DataFrame", path: Path) -> None:
+    import pyarrow as pa
+    from pyarrow import parquet
+
+    with path.open("wb") as stream:  # Arrow itself opens no path that is not UTF-8
+        parquet.write_table(pa.Table.from_pandas(table, preserve_index=False), stream)
 
 
 def _names(text: str) -> list[str]:

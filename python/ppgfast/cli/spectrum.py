@@ -9,7 +9,7 @@ import typer
 
 from ppgfast._base.errors import ArgumentError, PpgfastError
 from ppgfast.cli import options
-from ppgfast.cli.progress import progress_bar
+from ppgfast.cli.progress import printable, progress_bar
 
 if TYPE_CHECKING:
     from ppgfast.io.recording import Recording
@@ -78,7 +78,9 @@ def command(
         step = (last - first) / recording.fs / HISTORY_ROWS
     inputs = [*recording.files, *(other.files if other else ())]
 
-    with atomic_folder(out, inputs=inputs, overwrite=overwrite) as folder:
+    with atomic_folder(
+        out, command="ppgfast spectrum", inputs=inputs, overwrite=overwrite
+    ) as folder:
         with progress_bar("Spectrum") as progress:
             spectrum = workflow.recording_spectrum(
                 recording, start_s=start, end_s=end, step_s=step, progress=progress, **settings
@@ -95,13 +97,13 @@ def command(
         (folder / "spectrum.html").write_text(page, "utf-8", errors="replace")
 
     for sentence in (*recording.assumptions, *(other.assumptions if other else ())):
-        typer.echo(sentence)
+        typer.echo(printable(sentence))
     if not spectrum.curve.max() > 0:
         typer.echo("There is no spectrum: the signal is flat, or every segment has a gap.")
     if comparison is not None:
         typer.echo(comparison.bands.to_string(index=False, float_format="{:.3g}".format))
         typer.echo(f"Distance from the reference: {comparison.distance:.3f}")
-    typer.echo(f"Wrote {out}. Open {out / 'spectrum.html'} for the figures.")
+    typer.echo(printable(f"Wrote {out}. Open {out / 'spectrum.html'} for the figures."))
 
 
 def _open_reference(

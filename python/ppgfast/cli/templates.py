@@ -8,7 +8,7 @@ import typer
 
 from ppgfast._base.errors import ArgumentError
 from ppgfast.cli import options
-from ppgfast.cli.progress import progress_bar
+from ppgfast.cli.progress import printable, progress_bar
 
 app = typer.Typer(help="Learn pulse shapes, and classify beats by them.", no_args_is_help=True)
 
@@ -65,7 +65,7 @@ def build(
         bank.save(draft)
     for name, beats in zip(bank.labels, bank.beat_counts, strict=True):
         typer.echo(f"{beats:>8,} beats  {name}")
-    typer.echo(f"Wrote {out}.")
+    typer.echo(printable(f"Wrote {out}."))
 
 
 @app.command()
@@ -93,10 +93,12 @@ def match(
     templates = TemplateBank.load(bank)
     recording = read(file, fs=fs, channel=channel)
     inputs = [bank, *recording.files]
-    with (
-        atomic_folder(out, inputs=inputs, overwrite=overwrite) if out else nullcontext() as folder,
-        progress_bar("Matching") as progress,
-    ):
+    saving = (
+        atomic_folder(out, command="ppgfast templates match", inputs=inputs, overwrite=overwrite)
+        if out
+        else nullcontext()
+    )
+    with saving as folder, progress_bar("Matching") as progress:
         classes = classify_beats(
             templates, recording, min_r=min_r, polarity=polarity, progress=progress
         )
@@ -110,4 +112,4 @@ def match(
     typer.echo(f"{'share':>7}{'beats':>9}{'runs':>7}  class")
     for name, share in figures["shares"].items():
         typer.echo(f"{share:7.1%}{figures['beats'][name]:9,}{figures['runs'][name]:7,}  {name}")
-    typer.echo(f"Commonest in {file.name}: {summary.label}.")
+    typer.echo(printable(f"Commonest in {file.name}: {summary.label}."))

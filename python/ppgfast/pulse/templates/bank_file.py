@@ -3,39 +3,47 @@
 import json
 import os
 import reprlib
-import uuid
 import zlib
 from pathlib import Path
 from typing import Any
 
-from ppgfast._base.errors import ArgumentTypeError, FileError, FormatError
+from ppgfast._base.errors import (
+    ArgumentError,
+    ArgumentTypeError,
+    FileError,
+    FormatError,
+    PpgfastError,
+)
+from ppgfast._base.staging import publish, staged_file
 
 FORMAT = "ppgfast-template-bank"
 FORMAT_VERSION = 1
 
-_MOST_BYTES = 16 << 20  # thousands of templates; a recording passed by mistake is often more
+_MOST_BYTES = 16 << 20  # about 10,000 templates; a recording passed by mistake is often more
 _HEAD_BYTES = 256  # holds the format's name
+_WAIT_S = 5.0  # for another process that is saving to the same path
 
 
 def write_bank(path: str | os.PathLike[str], content: dict[str, Any]) -> None:
     """Write all of the file or none of it. Only a bank, or an empty file, is replaced."""
     target = _as_path(path).resolve()
     document = {"format": FORMAT, "format_version": FORMAT_VERSION, **content}
-    text = json.dumps({**document, "crc32": _checksum(content)}, indent=1) + "\n"
-    draft = target.parent / f".{uuid.uuid4().hex}.tmp"
+    data = (json.dumps({**document, "crc32": _checksum(content)}, indent=1) + "\n").encode()
+    if len(data) > _MOST_BYTES:
+        raise ArgumentError(
+            f"This bank would take {len(data) / 2**20:.1f} MiB, and a bank's file is limited to "
+            f"{_MOST_BYTES >> 20} MiB, so {path} is not written. Keep fewer templates."
+        )
     try:
-        in_the_way = target.exists() and not _replaceable(target)
-        if not in_the_way:
-            target.parent.mkdir(parents=True, exist_ok=True)
-            try:
-                draft.write_text(text, encoding="utf-8")
-                draft.replace(target)
-            finally:
-                draft.unlink(missing_ok=True)
+        if target.exists() and not _replaceable(target):
+            raise FileError(f"{path} exists and is not a template bank. Choose another name.")
+        with staged_file(target, wait_s=_WAIT_S) as drafts:
+            (drafts / target.name).write_bytes(data)
+            publish(drafts / target.name, target)
+    except PpgfastError:
+        raise
     except OSError as error:
         raise FileError(f"{path} cannot be written ({error.strerror}). Choose another.") from error
-    if in_the_way:
-        raise FileError(f"{path} exists and is not a template bank. Choose another name.")
 
 
 def read_bank(path: str | os.PathLike[str]) -> dict[str, Any]:
@@ -45,12 +53,17 @@ def read_bank(path: str | os.PathLike[str]) -> dict[str, Any]:
             data = file.read(_MOST_BYTES + 1)
     except OSError as error:
         raise FileError(f"{path} cannot be read ({error.strerror}). Check the path.") from error
+    claims_to_be = FORMAT.encode() in data[:_HEAD_BYTES]
+    if len(data) > _MOST_BYTES and claims_to_be:
+        raise FormatError(
+            f"{path} is past the limit of {_MOST_BYTES >> 20} MiB for a template bank. "
+            "Build it again with fewer templates."
+        )
     if len(data) > _MOST_BYTES:
         raise _foreign(path)
     try:
         content = json.loads(data)
     except (ValueError, RecursionError) as error:
-        claims_to_be = FORMAT.encode() in data[:_HEAD_BYTES]
         raise (damaged(path, str(error)) if claims_to_be else _foreign(path)) from None
     if not isinstance(content, dict) or content.pop("format", None) != FORMAT:
         raise _foreign(path)

@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ppgfast._base.errors import FileError, FormatError
-from ppgfast.io.output import StrPath, atomic_folder, restore_text, write_csv
+from ppgfast._base.errors import FileError, FormatError, PpgfastError
+from ppgfast.io.output import StrPath, atomic_folder, reading_folder, restore_text, write_csv
 
 # It rises when a file, column or key changes its meaning or goes, and not when one is added.
 FORMAT_VERSION = 1
@@ -69,9 +69,10 @@ class Analysis:
     def save(self, folder: StrPath, *, overwrite: bool = False) -> None:
         """Write the tables and the summary into `folder`, all of them or none.
 
-        An earlier result there is replaced only with `overwrite`. Other files are left alone.
+        What an earlier `save` wrote there is replaced only with `overwrite`. A command's result is
+        never replaced, since its report would be lost. Other files are left alone.
         """
-        with atomic_folder(folder, overwrite=overwrite) as draft:
+        with atomic_folder(folder, command="Analysis.save", overwrite=overwrite) as draft:
             write_analysis(self, draft)
 
     @classmethod
@@ -81,15 +82,16 @@ class Analysis:
 
         folder = Path(folder).expanduser()
         try:
-            summary = read_summary(folder)
-            tables = {name: _read_table(folder / f"{name}.csv") for name in _CSV_TABLES}
-            with (folder / "overview.npz").open("rb") as stream, np.load(stream) as overview:
-                tables |= {name: pd.DataFrame(overview[name]) for name in _OVERVIEW_TABLES}
+            with reading_folder(folder):
+                summary = read_summary(folder)
+                tables = {name: _read_table(folder / f"{name}.csv") for name in _CSV_TABLES}
+                with (folder / "overview.npz").open("rb") as stream, np.load(stream) as overview:
+                    tables |= {name: pd.DataFrame(overview[name]) for name in _OVERVIEW_TABLES}
             for name, count in (("beats", "beat_count"), ("windows", "window_count")):
                 if len(tables[name]) != summary[count]:
                     raise ValueError(f"{name}.csv has {len(tables[name])} of {summary[count]} rows")
             tables["beats"].attrs["polarity"] = summary["polarity"]
-        except FormatError:
+        except PpgfastError:
             raise
         except OSError as error:
             raise FileError(
@@ -133,7 +135,8 @@ def write_summary(summary: dict[str, Any], folder: Path) -> None:
 
 def read_summary(folder: Path) -> dict[str, Any]:
     """The summary in `folder`, if it is of a format that this version knows."""
-    summary: dict[str, Any] = json.loads((folder / "summary.json").read_bytes())
+    with reading_folder(folder):
+        summary: dict[str, Any] = json.loads((folder / "summary.json").read_bytes())
     if summary["format_version"] > FORMAT_VERSION:
         raise FormatError(
             f"{folder} is in format {summary['format_version']}, and this ppgfast reads up to "
@@ -167,11 +170,12 @@ def _read_table(path: Path) -> pd.DataFrame:
         name: "string" if _is_text(name) else "bool" if name in _FLAG_COLUMNS else "float64"
         for name in pd.read_csv(path, nrows=0).columns
     }
-    table: pd.DataFrame = csv.read_csv(
-        path,
-        parse_options=csv.ParseOptions(newlines_in_values=True),
-        convert_options=csv.ConvertOptions(column_types=types),
-    ).to_pandas()
+    with path.open("rb") as stream:  # Arrow itself opens no path that is not UTF-8
+        table: pd.DataFrame = csv.read_csv(
+            stream,
+            parse_options=csv.ParseOptions(newlines_in_values=True),
+            convert_options=csv.ConvertOptions(column_types=types),
+        ).to_pandas()
     if "label" in table:  # the only text that is the user's own
         table["label"] = table["label"].map(restore_text).astype(table["label"].dtype)
     return table

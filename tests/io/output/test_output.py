@@ -129,3 +129,34 @@ def test_numbers_keep_every_digit(tmp_path, rows):
     write_csv(table, tmp_path / "t.csv")
     back = pd.read_csv(tmp_path / "t.csv", engine="pyarrow", dtype=dict(table.dtypes))
     pd.testing.assert_frame_equal(back, table, check_exact=True)
+
+
+def test_only_the_command_that_made_a_result_replaces_it(tmp_path):
+    write_folder(tmp_path, {"x": "1"}, command="ppgfast one")
+    with pytest.raises(FileError, match=r"result of `ppgfast one`.*`ppgfast two`"):
+        write_folder(tmp_path, {"y": "2"}, command="ppgfast two", overwrite=True)
+    write_folder(tmp_path, {"x": "3"}, command="ppgfast one", overwrite=True)
+    assert contents(tmp_path) == {"x": "3"}
+    (tmp_path / "x").unlink()
+    write_folder(tmp_path, {"y": "4"}, command="ppgfast two")
+    assert contents(tmp_path) == {"y": "4"}
+
+
+@pytest.mark.parametrize(
+    ("names", "command"),
+    [
+        (["beats.csv", "report.html"], "ppgfast analyze"),
+        (["beats.csv"], "Analysis.save"),
+        (["comparison.csv", "curve.csv"], "ppgfast spectrum"),
+        (["comparison.csv", "heatmap.html"], "ppgfast compare"),
+        (["classes.csv"], "ppgfast templates match"),
+    ],
+)
+def test_a_manifest_that_names_no_command_is_known_by_its_files(tmp_path, names, command):
+    for name in names:
+        (tmp_path / name).touch()
+    (tmp_path / MANIFEST).write_text("\n".join(names))
+    with pytest.raises(FileError, match=f"result of `{command}`"):
+        write_folder(tmp_path, {"x": "1"}, command="ppgfast other", overwrite=True)
+    write_folder(tmp_path, {"x": "1"}, command=command, overwrite=True)
+    assert contents(tmp_path) == {"x": "1"}

@@ -1,0 +1,21 @@
+"""Writes results whole or not at all, and never over an input or a file that is not ours."""
+
+from ppgfast.io.output.files import StrPath, atomic_file, write_errors
+from ppgfast.io.output.folders import atomic_folder, locked_folder, reading_folder, recover_folder
+from ppgfast.io.output.manifest import MANIFEST, result_files
+from ppgfast.io.output.tables import encodable, restore_text, write_csv
+
+__all__ = [
+    "MANIFEST",
+    "StrPath",
+    "atomic_file",
+    "atomic_folder",
+    "encodable",
+    "locked_folder",
+    "reading_folder",
+    "recover_folder",
+    "restore_text",
+    "result_files",
+    "write_csv",
+    "write_errors",
+]
