@@ -40,8 +40,8 @@ struct AlignedAllocator {
 template <class T>
 using AlignedVector = std::vector<T, AlignedAllocator<T>>;
 
-// Hands out aligned arrays from scratch memory. Made without memory, it only adds up their sizes,
-// so that one function both measures a layout and lays it out.
+// A bump allocator of aligned arrays in scratch memory. Constructed without memory, it only adds up
+// their sizes, so the function that places a plan's arrays can also say how many bytes they need.
 class Arena {
  public:
   explicit Arena(std::byte* memory = nullptr) : memory_(memory) {}

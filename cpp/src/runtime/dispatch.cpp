@@ -19,11 +19,11 @@ namespace {
 
 constexpr Isa kSlowestFirst[] = {Isa::scalar, Isa::sse2, Isa::neon, Isa::avx2, Isa::avx512};
 
-// Null unless this build holds `isa` and this processor runs it.
+// The kernels for `isa`, or null if this build lacks them or this processor cannot run them.
 template <class T>
 const KernelTable<T>* find_table(Isa isa) {
 #ifdef PPGFAST_HAS_SSE2
-  __builtin_cpu_init();  // a caller's static initialiser may run before the runtime's own
+  __builtin_cpu_init();  // needed if a static initialiser calls us before libgcc has run its own
   const bool has_avx2 = __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma");
   const bool has_avx512 = __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq") &&
                           __builtin_cpu_supports("avx512vl") && __builtin_cpu_supports("avx512bw");

@@ -1,4 +1,4 @@
-// Computes and keeps the roots of unity of the FFT.
+// Computes and caches the twiddle factors of the FFT, which are roots of unity.
 #pragma once
 
 #include <array>
@@ -12,15 +12,16 @@
 
 namespace ppgfast {
 
-// The frequency bin that `fft_forward` leaves in slot `index` of `size`, and the reverse.
+// `fft_forward` leaves its `size` outputs in bit-reversed order. This gives the frequency bin at an
+// index, and equally the index of a bin.
 inline std::size_t bit_reversed(std::size_t index, std::size_t size) {
   std::size_t mirrored = 0;
   for (; size > 1; size >>= 1U, index >>= 1U) mirrored = (mirrored << 1U) | (index & 1U);
   return mirrored;
 }
 
-// Keeps alive the roots for all transforms of up to `size` points. Small tables are computed
-// once and shared, without a lock that a fork could leave held.
+// The twiddle factors for every transform of up to `size` points. Small tables are computed once
+// and shared. The cache is lock-free, because a fork could leave a lock held in the child.
 template <class T>
 class FftTable {
  public:
@@ -44,9 +45,9 @@ class FftTable {
 
   static constexpr double kPi = 3.14159265358979323846;
   static constexpr unsigned kFewestBits = 6;
-  // That bounds the shared tables to 3 MB, if every size of both types is asked for.
+  // Tables of up to 2^17 points are shared. All of them, in float and double, take 3 MB.
   static constexpr unsigned kMostSharedBits = 17;
-  // The widest vector may be loaded from any root.
+  // Lets a kernel load the widest vector, 16 floats, starting at the last factor.
   static constexpr std::size_t kPadding = 16;
 
   static Table compute(unsigned bits) {

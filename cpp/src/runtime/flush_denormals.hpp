@@ -10,7 +10,7 @@
 
 namespace ppgfast {
 
-// Sets the calling thread's floating-point mode for its lifetime, then restores it.
+// A scope guard: flushes denormals on the calling thread, and restores the mode when it ends.
 class FlushDenormals {
  public:
   FlushDenormals() : saved_(read()) { write(saved_ | kFlushBits); }

@@ -21,11 +21,11 @@ void append_part(std::string& message, const Part& part) {
   }
 }
 
-// Throws std::invalid_argument unless `holds`. The message is joined from text and numbers, and
-// only on failure.
+// Throws std::invalid_argument unless `condition` is true. The message is built only on failure, by
+// joining the parts, which may be text or numbers.
 template <class... Parts>
-void require(bool holds, const Parts&... parts) {
-  if (holds) return;
+void require(bool condition, const Parts&... parts) {
+  if (condition) return;
   std::string message;
   (append_part(message, parts), ...);
   throw std::invalid_argument(message);

@@ -11,7 +11,7 @@
 namespace ppgfast {
 namespace {
 
-long current_process() {
+long current_pid() {
 #ifdef _WIN32
   return 0;
 #else
@@ -24,54 +24,55 @@ long current_process() {
 ThreadPool::ThreadPool(std::size_t size) {
   if (size <= 1) return;
   shared_ = std::make_unique<Shared>();
-  process_ = current_process();
+  owner_pid_ = current_pid();
   shared_->threads.reserve(size - 1);
   for (std::size_t worker = 1; worker < size; ++worker) {
     try {
-      shared_->threads.emplace_back(serve, std::ref(*shared_), worker);
+      shared_->threads.emplace_back(worker_loop, std::ref(*shared_), worker);
     } catch (const std::exception&) {
-      break;
+      break;  // the system allows no more threads, so the pool stays smaller
     }
   }
 }
 
 ThreadPool::~ThreadPool() {
   if (!shared_) return;
-  if (process_ != current_process()) {
-    // The lock and the condition may name the parent's threads: destroying them could hang.
+  if (owner_pid_ != current_pid()) {
+    // In a forked child, the mutex and the condition variable may still record the parent's threads
+    // as waiters. Destroying them could hang, so they are leaked.
     std::ignore = shared_.release();
     return;
   }
-  post(nullptr, nullptr);
+  submit(nullptr, nullptr);
   for (std::thread& thread : shared_->threads) thread.join();
 }
 
 std::size_t ThreadPool::size() const {
-  return shared_ && process_ == current_process() ? shared_->threads.size() + 1 : 1;
+  return shared_ && owner_pid_ == current_pid() ? shared_->threads.size() + 1 : 1;
 }
 
 void ThreadPool::run(Job job, void* context) {
-  post(job, context);
+  submit(job, context);
   job(context, 0);
   std::unique_lock lock(shared_->mutex);
   shared_->changed.wait(lock, [&] { return shared_->busy == 0; });
 }
 
-void ThreadPool::post(Job job, void* context) {
+void ThreadPool::submit(Job job, void* context) {
   {
     const std::lock_guard lock(shared_->mutex);
     shared_->job = job;
     shared_->context = context;
     shared_->busy = shared_->threads.size();
-    ++shared_->round;
+    ++shared_->generation;
   }
   shared_->changed.notify_all();
 }
 
-void ThreadPool::serve(Shared& shared, std::size_t worker) {
+void ThreadPool::worker_loop(Shared& shared, std::size_t worker) {
   std::unique_lock lock(shared.mutex);
-  for (std::size_t served = 0;; ++served) {
-    shared.changed.wait(lock, [&] { return shared.round != served; });
+  for (std::size_t finished = 0;; ++finished) {
+    shared.changed.wait(lock, [&] { return shared.generation != finished; });
     const Job job = shared.job;
     if (job == nullptr) return;
     lock.unlock();

@@ -34,7 +34,7 @@ class Scratch {
   }
 
  private:
-  // Faulting in small pages takes longer than a transform takes to fill them.
+  // With 4 kB pages, the page faults on first use take longer than the transform that fills them.
   void prefer_huge_pages() const {
 #ifdef MADV_HUGEPAGE
     constexpr std::size_t kHugePage = std::size_t{2} << 20;
@@ -54,9 +54,10 @@ class Scratch {
   std::size_t size_ = 0;
 };
 
-// A thread's scratch memory and its run of tasks. Neighbouring tasks write neighbouring memory, so
-// a run of them keeps each thread on pages of its own. A thread that ends early helps the others.
-struct alignas(kAlignment) Share {
+// A thread's scratch memory and its queue, which is the range of tasks [next, end). Neighbouring
+// tasks write neighbouring memory, so a range keeps each thread on pages of its own. The alignment
+// keeps the counters of two threads off one cache line.
+struct alignas(kAlignment) Worker {
   Scratch scratch;
   std::atomic<std::size_t> next{0};
   std::size_t end = 0;
@@ -65,13 +66,14 @@ struct alignas(kAlignment) Share {
 }  // namespace
 
 struct Workspace::State {
-  explicit State(std::size_t threads) : pool(threads), shares(pool.size()) {}
+  explicit State(std::size_t threads) : pool(threads), workers(pool.size()) {}
 
+  // Work stealing: a thread empties its own queue, and then takes tasks from each of the others.
   void work(std::size_t worker) {
-    std::byte* scratch = shares[worker].scratch.get(0);
-    for (std::size_t turn = 0; turn < workers; ++turn) {
-      Share& share = shares[(worker + turn) % workers];
-      for (std::size_t index = share.next++; index < share.end && !stopped; index = share.next++) {
+    std::byte* scratch = workers[worker].scratch.get(0);
+    for (std::size_t turn = 0; turn < active; ++turn) {
+      Worker& queue = workers[(worker + turn) % active];
+      for (std::size_t index = queue.next++; index < queue.end && !stopped; index = queue.next++) {
         {
           const FlushDenormals flush;
           call(task, index, scratch);
@@ -82,7 +84,7 @@ struct Workspace::State {
   }
 
   ThreadPool pool;
-  std::vector<Share> shares;
+  std::vector<Worker> workers;
   Scratch shared;
   bool (*interrupt)(void*) = nullptr;
   void* interrupt_context = nullptr;
@@ -90,7 +92,7 @@ struct Workspace::State {
   // The running job.
   const void* task = nullptr;
   void (*call)(const void*, std::size_t, std::byte*) = nullptr;
-  std::size_t workers = 1;
+  std::size_t active = 1;  // how many workers take part
   std::atomic<bool> stopped{false};
 };
 
@@ -108,7 +110,7 @@ Workspace::~Workspace() = default;
 
 void Workspace::reserve(const Needs& needs) {
   state_->shared.reserve(needs.shared_bytes);
-  for (Share& share : state_->shares) share.scratch.reserve(needs.thread_bytes);
+  for (Worker& worker : state_->workers) worker.scratch.reserve(needs.thread_bytes);
 }
 
 void Workspace::set_interrupt(bool (*check)(void*), void* context) noexcept {
@@ -121,17 +123,19 @@ std::byte* Workspace::shared(std::size_t bytes) { return state_->shared.get(byte
 void Workspace::run_erased(std::size_t count, std::size_t scratch_bytes, const void* task,
                            void (*call)(const void*, std::size_t, std::byte*)) {
   State& state = *state_;
-  state.shares.back().scratch.get(scratch_bytes);  // the last to be reserved is the smallest
+  // This throws if the scratch memory is too small. The last worker's is reserved last, so it is
+  // the smallest even after a reservation that failed halfway.
+  state.workers.back().scratch.get(scratch_bytes);
   state.task = task;
   state.call = call;
-  state.workers = count > 1 ? state.pool.size() : 1;
+  state.active = count > 1 ? state.pool.size() : 1;
   state.stopped.store(false, std::memory_order_relaxed);
-  const std::size_t each = ceil_div(count, state.workers);
-  for (std::size_t worker = 0; worker < state.workers; ++worker) {
-    state.shares[worker].next.store(worker * each, std::memory_order_relaxed);
-    state.shares[worker].end = std::min(count, (worker + 1) * each);
+  const std::size_t per_worker = ceil_div(count, state.active);
+  for (std::size_t worker = 0; worker < state.active; ++worker) {
+    state.workers[worker].next.store(worker * per_worker, std::memory_order_relaxed);
+    state.workers[worker].end = std::min(count, (worker + 1) * per_worker);
   }
-  if (state.workers == 1) {
+  if (state.active == 1) {
     state.work(0);
   } else {
     state.pool.run([](void* self, std::size_t worker) { static_cast<State*>(self)->work(worker); },
