@@ -3,33 +3,33 @@
 
 #include <cstddef>
 
-#include "bindings/loops.hpp"
+#include "bindings/series_support.hpp"
 
 namespace ppgfast::bindings {
 namespace {
 
 using series::Curve;
 
-class CurveEngine : public LoopEngine {
+class CurveEngine : public Engine {
  public:
-  using LoopEngine::LoopEngine;
+  using Engine::Engine;
 
   void at(const py::array& x, double shift, const py::array& positions, py::array out) const {
-    map<&Curve::at>(x, shift, out, input<double>(positions, size_of(out)));
+    query<&Curve::at>(x, shift, out, input<double>(positions, size_of(out)));
   }
 
   template <auto kSearch>
   void search(const py::array& x, double shift, const py::array& starts, const py::array& stops,
               py::array out) const {
     const std::size_t count = size_of(out);
-    map<kSearch>(x, shift, out, input<double>(starts, count), input<double>(stops, count));
+    query<kSearch>(x, shift, out, input<double>(starts, count), input<double>(stops, count));
   }
 
   void falls_to(const py::array& x, double shift, const py::array& levels, const py::array& starts,
                 const py::array& stops, py::array out) const {
     const std::size_t count = size_of(out);
-    map<&Curve::falls_to>(x, shift, out, input<double>(levels, count), input<double>(starts, count),
-                          input<double>(stops, count));
+    query<&Curve::falls_to>(x, shift, out, input<double>(levels, count),
+                            input<double>(starts, count), input<double>(stops, count));
   }
 
   void polyline(const py::array& knots, const py::array& heights, py::array out) const {
@@ -38,19 +38,21 @@ class CurveEngine : public LoopEngine {
     const auto* height = input<double>(heights, size_of(knots));
     auto* result = output<double>(out, size_of(out));
     const series::Index length = out.size();
-    for_each(1, [&](std::size_t /*task*/) {
-      series::polyline(places.values, height, places.length, result, length);
-    });
+    run(series::serial_needs(),
+        [&](Workspace& workspace) { series::polyline(places, height, result, length, workspace); });
   }
 
  private:
-  // out[i] = curve.method(arguments[i]...)
   template <auto kMethod, class... Arguments>
-  void map(const py::array& x, double shift, py::array& out, const Arguments*... arguments) const {
+  void query(const py::array& x, double shift, py::array& out,
+             const Arguments*... arguments) const {
     require(x.size() > 0 || out.size() == 0, "an empty curve cannot be searched");
     const Curve curve(signal_of(x), shift);
-    auto* result = output<double>(out, size_of(out));
-    for_each(size_of(out), [&](std::size_t i) { result[i] = (curve.*kMethod)(arguments[i]...); });
+    const std::size_t count = size_of(out);
+    auto* result = output<double>(out, count);
+    run(series::serial_needs(), [&](Workspace& workspace) {
+      series::query_each<kMethod>(curve, count, result, workspace, arguments...);
+    });
   }
 };
 

@@ -1,38 +1,37 @@
-#include "src/series/searches.hpp"
-
-#include <algorithm>
+// Implements ppgfast._engine.protocols.series.
 #include <cstddef>
 
-#include "bindings/loops.hpp"
-#include "src/runtime/aligned.hpp"
-#include "src/runtime/dispatch.hpp"
+#include "bindings/series_support.hpp"
+#include "src/series/filters.hpp"
+#include "src/series/template_correlation.hpp"
+#include "src/series/windows.hpp"
 
 namespace ppgfast::bindings {
 namespace {
 
 using series::Index;
+using series::serial_needs;
 using std::size_t;
 
-class SeriesEngine : public LoopEngine {
+// One window for each place of `out`.
+series::Windows windows_of(const py::array& starts, const py::array& stops, const py::array& out) {
+  const size_t count = size_of(out);
+  return {input<Index>(starts, count), input<Index>(stops, count), count};
+}
+
+class SeriesEngine : public Engine {
  public:
-  using LoopEngine::LoopEngine;
+  using Engine::Engine;
 
   void fir(const py::array& x, const py::array& taps, size_t step, py::array out) const {
     require(step > 0 && taps.size() > 0, "a filter needs taps and a step");
     const size_t length = size_of(x);
-    const size_t count = ceil_div(length, step);
     const Fir filter{input<double>(taps, size_of(taps)), size_of(taps), step};
-    double* result = output<double>(out, count);
+    auto* result = output<double>(out, ceil_div(length, step));
     with_type(x, [&](auto zero) {
-      using T = decltype(zero);
-      const T* samples = input<T>(x, length);
-      const auto fir_tile = kernels_for<T>(isa()).series.fir_tile;
-      const size_t scratch = 2 * kFirTile + filter.count / step;
-      in_tasks(count, scratch, [&](size_t first, size_t stop, double* sums) {
-        for (; first < stop; first += kFirTile) {
-          fir_tile(samples, length, filter, first, sums, sums + kFirTile);
-          std::copy_n(sums, std::min(kFirTile, stop - first), result + first);
-        }
+      const auto* samples = input<decltype(zero)>(x, length);
+      run(series::fir_needs(filter), [&](Workspace& workspace) {
+        series::fir(samples, length, filter, result, isa(), workspace);
       });
     });
   }
@@ -41,17 +40,14 @@ class SeriesEngine : public LoopEngine {
                          py::array out) const {
     const size_t length = size_of(x);
     const size_t rows = size_of(starts);
-    const size_t width = length_of(out);
     require(length > 0 || rows == 0, "an empty signal cannot be resampled");
-    const auto* start = input<double>(starts, rows);
-    const auto* step = input<double>(steps, rows);
-    double* result = output<double>(out, rows * width);
+    const series::Segments segments{input<double>(starts, rows), input<double>(steps, rows), rows,
+                                    length_of(out)};
+    auto* result = output<double>(out, rows * segments.width);
     with_type(x, [&](auto zero) {
-      using T = decltype(zero);
-      const T* samples = input<T>(x, length);
-      const auto resample = kernels_for<T>(isa()).series.resample;
-      for_each(rows, [&](size_t i) {
-        resample(samples, length, start[i], step[i], result + i * width, width);
+      const auto* samples = input<decltype(zero)>(x, length);
+      run(serial_needs(), [&](Workspace& workspace) {
+        series::resample_segments(samples, length, segments, result, isa(), workspace);
       });
     });
   }
@@ -60,48 +56,40 @@ class SeriesEngine : public LoopEngine {
     const size_t count = size_of(x);
     const auto* values = input<double>(x, count);
     const auto* wanted = input<double>(reference, count);
-    const auto kernel = kernels_for<double>(isa()).series.squared_error;
     double sum = 0;
-    in_tasks(count, 0, [&](size_t first, size_t stop, double* /*scratch*/) {
-      sum += kernel(values + first, wanted + first, stop - first);
+    run(serial_needs(), [&](Workspace& workspace) {
+      sum = series::squared_error(values, wanted, count, isa(), workspace);
     });
     return sum;
   }
 
   void window_argmax(const py::array& x, const py::array& starts, const py::array& stops,
                      py::array out) const {
-    const size_t count = size_of(out);
     const auto signal = signal_of(x);
-    const auto* start = input<Index>(starts, count);
-    const auto* stop = input<Index>(stops, count);
-    auto* result = output<Index>(out, count);
-    for_each(count, [&](size_t i) { result[i] = series::argmax(signal, start[i], stop[i]); });
+    const auto windows = windows_of(starts, stops, out);
+    auto* result = output<Index>(out, windows.count);
+    run(serial_needs(),
+        [&](Workspace& workspace) { series::window_argmax(signal, windows, result, workspace); });
   }
 
   void window_median(const py::array& x, const py::array& starts, const py::array& stops,
                      py::array out) const {
-    const size_t count = size_of(out);
     const auto signal = signal_of(x);
-    const auto* start = input<Index>(starts, count);
-    const auto* stop = input<Index>(stops, count);
-    auto* result = output<double>(out, count);
-    in_tasks(count, size_of(x), [&](size_t first, size_t last, double* scratch) {
-      series::SlidingMedian median(signal, scratch);
-      for (size_t i = first; i < last; ++i) result[i] = median(start[i], stop[i]);
-    });
+    const auto windows = windows_of(starts, stops, out);
+    auto* result = output<double>(out, windows.count);
+    run(series::window_median_needs(signal),
+        [&](Workspace& workspace) { series::window_median(signal, windows, result, workspace); });
   }
 
   void first_crossing(const py::array& x, const py::array& starts, const py::array& stops,
                       const py::array& levels, py::array out) const {
-    const size_t count = size_of(out);
-    require(x.size() > 0 || count == 0, "an empty signal cannot be searched");
+    require(x.size() > 0 || out.size() == 0, "an empty signal cannot be searched");
     const auto signal = signal_of(x);
-    const auto* start = input<Index>(starts, count);
-    const auto* stop = input<Index>(stops, count);
-    const auto* level = input<double>(levels, count);
-    auto* result = output<double>(out, count);
-    for_each(count, [&](size_t i) {
-      result[i] = series::first_crossing(signal, start[i], stop[i], level[i]);
+    const auto windows = windows_of(starts, stops, out);
+    const auto* level = input<double>(levels, windows.count);
+    auto* result = output<double>(out, windows.count);
+    run(serial_needs(), [&](Workspace& workspace) {
+      series::first_crossings(signal, windows, level, result, workspace);
     });
   }
 
@@ -109,7 +97,8 @@ class SeriesEngine : public LoopEngine {
     const auto signal = signal_of(x);
     auto* result = output<Index>(out, size_of(x) / 2);
     Index count = 0;
-    for_each(1, [&](size_t /*task*/) { count = series::local_maxima(signal, result); });
+    run(serial_needs(),
+        [&](Workspace& workspace) { count = series::local_maxima(signal, result, workspace); });
     return count;
   }
 
@@ -119,25 +108,21 @@ class SeriesEngine : public LoopEngine {
     const auto* values = input<Index>(ordered, size_of(ordered));
     const auto* key = input<Index>(keys, count);
     auto* result = output<Index>(out, count);
-    for_each(count, [&](size_t i) {
-      result[i] = series::rank_from(values, length, key[i], i > 0 ? result[i - 1] : 0);
+    run(serial_needs(), [&](Workspace& workspace) {
+      series::ranks(values, length, key, count, result, workspace);
     });
   }
 
-  void likeness(py::array rows, const py::array& widths, const py::array& starts,
-                const py::array& stops, py::array out) const {
-    const size_t count = size_of(out);
+  void template_correlation(py::array rows, const py::array& widths, const py::array& starts,
+                            const py::array& stops, py::array out) const {
     const size_t width = length_of(rows);
     require(width > 0, "empty rows cannot be compared");
-    double* values = output<double>(rows, count * width);
-    const auto* used = input<Index>(widths, count);
-    const auto* start = input<Index>(starts, count);
-    const auto* stop = input<Index>(stops, count);
-    auto* result = output<double>(out, count);
-    in_tasks(1, (count + 1) * width, [&](size_t /*first*/, size_t /*stop*/, double* scratch) {
-      const auto total = static_cast<Index>(count);
-      const series::Likeness compare(values, total, static_cast<Index>(width), scratch);
-      for (Index i = 0; i < total; ++i) result[i] = compare(i, used[i], start[i], stop[i]);
+    const auto windows = windows_of(starts, stops, out);
+    auto* values = output<double>(rows, windows.count * width);
+    const auto* used = input<Index>(widths, windows.count);
+    auto* result = output<double>(out, windows.count);
+    run(series::template_correlation_needs(windows.count, width), [&](Workspace& workspace) {
+      series::template_correlation(values, width, used, windows, result, workspace);
     });
   }
 };
@@ -154,7 +139,7 @@ void bind_series(py::module_& module) {
       .def("first_crossing", &SeriesEngine::first_crossing)
       .def("local_maxima", &SeriesEngine::local_maxima)
       .def("ranks", &SeriesEngine::ranks)
-      .def("likeness", &SeriesEngine::likeness);
+      .def("template_correlation", &SeriesEngine::template_correlation);
 }
 
 }  // namespace ppgfast::bindings

@@ -3,9 +3,11 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstddef>
 #include <limits>
 
 #include "src/series/searches.hpp"
+#include "src/series/tasks.hpp"
 
 namespace ppgfast::series {
 
@@ -73,6 +75,14 @@ class Curve {
   double shift_;
 };
 
+// out[i] = curve.method(arguments[i]...) for each i below `count`.
+template <auto kMethod, class... Arguments>
+void query_each(const Curve& curve, std::size_t count, double* out, Workspace& workspace,
+                const Arguments*... arguments) {
+  for_each_index(workspace, count,
+                 [&](std::size_t i) { out[i] = (curve.*kMethod)(arguments[i]...); });
+}
+
 // The straight lines between knots, of which there must be one, at each whole position below
 // `length`. Beyond the first and the last, their heights hold.
 inline void polyline(const double* knots, const double* heights, Index count, double* out,
@@ -91,6 +101,13 @@ inline void polyline(const double* knots, const double* heights, Index count, do
     }
   }
   std::fill(out + done, out + length, heights[count - 1]);
+}
+
+inline void polyline(Signal knots, const double* heights, double* out, Index length,
+                     Workspace& workspace) {
+  in_one_task(workspace, serial_needs(), [&](double* /*scratch*/) {
+    polyline(knots.values, heights, knots.length, out, length);
+  });
 }
 
 }  // namespace ppgfast::series

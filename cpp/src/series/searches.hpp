@@ -5,7 +5,6 @@
 #include <cmath>
 #include <cstddef>
 #include <limits>
-#include <numeric>
 
 namespace ppgfast::series {
 
@@ -67,64 +66,6 @@ inline Index rank_from(const Index* ordered, Index length, Index key, Index rank
   while (rank < length && ordered[rank] < key) ++rank;
   return rank;
 }
-
-// Centres `row` and scales it to unit length. Without a finite spread it becomes zero.
-inline void standardise(double* row, Index width) {
-  const double mean = std::accumulate(row, row + width, 0.0) / static_cast<double>(width);
-  double energy = 0;
-  for (Index j = 0; j < width; ++j) energy += (row[j] - mean) * (row[j] - mean);
-  if (energy > 0 && std::isfinite(energy)) {
-    const double scale = 1 / std::sqrt(energy);
-    for (Index j = 0; j < width; ++j) row[j] = (row[j] - mean) * scale;
-  } else {
-    std::fill_n(row, width, 0.0);
-  }
-}
-
-// Correlates each row of a matrix with the sum of the rows around it, by way of running sums.
-class Likeness {
- public:
-  // Standardises `rows` in place. `scratch` holds one row more than they do.
-  Likeness(double* rows, Index count, Index width, double* scratch)
-      : rows_(rows), count_(count), width_(width), sums_(scratch) {
-    std::fill_n(scratch, width, 0.0);
-    for (Index first = 0; first < count * width; first += width) {
-      standardise(rows + first, width);
-      for (Index j = first; j < first + width; ++j) scratch[j + width] = scratch[j] + rows[j];
-    }
-  }
-
-  // Pearson's r, in the first `used` places, of row `i` with the other rows of [start, stop).
-  double operator()(Index i, Index used, Index start, Index stop) const {
-    const double* own = rows_ + i * width_;
-    const double* at_start = sums_ + std::clamp<Index>(start, 0, i) * width_;
-    const double* at_own = sums_ + i * width_;
-    const double* at_stop = sums_ + std::clamp(stop, i + 1, count_) * width_;
-    used = std::clamp<Index>(used, 1, width_);
-    double a = 0;
-    double b = 0;
-    double aa = 0;
-    double bb = 0;
-    double ab = 0;
-    for (Index j = 0; j < used; ++j) {
-      const double others = (at_stop[j] - at_own[j + width_]) + (at_own[j] - at_start[j]);
-      a += own[j];
-      b += others;
-      aa += own[j] * own[j];
-      bb += others * others;
-      ab += own[j] * others;
-    }
-    const double share = 1 / static_cast<double>(used);
-    const double spread = (aa - a * a * share) * (bb - b * b * share);
-    return spread > 0 ? std::clamp((ab - a * b * share) / std::sqrt(spread), -1.0, 1.0) : 0.0;
-  }
-
- private:
-  const double* rows_;
-  Index count_;
-  Index width_;
-  const double* sums_;
-};
 
 // Keeps the numbers of a window sorted, so that a window that slides on costs only the changes.
 class SlidingMedian {

@@ -96,7 +96,9 @@ def likeness(
     centred and of unit length.
     """
     out = np.empty(len(rows))
-    engine().series.likeness(rows, _indices(widths), _indices(starts), _indices(stops), out)
+    engine().series.template_correlation(
+        rows, _indices(widths), _indices(starts), _indices(stops), out
+    )
     return out
 
 

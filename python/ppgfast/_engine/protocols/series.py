@@ -54,7 +54,7 @@ class SeriesKernels(Protocol):
     def ranks(self, ordered: IndexArray, keys: IndexArray, out: IndexArray) -> None:
         """How many of `ordered` are below each key. Each search starts where the last ended."""
 
-    def likeness(
+    def template_correlation(
         self,
         rows: FloatArray,
         widths: IndexArray,
@@ -62,8 +62,9 @@ class SeriesKernels(Protocol):
         stops: IndexArray,
         out: FloatArray,
     ) -> None:
-        """Pearson's r of each row with the sum of the other rows of its window.
+        """Pearson's r of each row with its template: the sum of the other rows of its window.
 
-        The rows are first centred and scaled to unit length, in place. Row `i` is compared in
-        its first `widths[i]` places, and must lie in its window. Without spread, r is 0.
+        The rows are first centred and scaled to unit length, in place. Row `i` is compared over
+        its first `widths[i]` columns, and must lie in its window. If the row or its template is
+        constant, r is 0.
         """

@@ -141,7 +141,7 @@ def _ranks(ordered: IndexArray, keys: IndexArray, out: IndexArray) -> None:
 
 
 @kernel
-def _likeness(
+def _template_correlation(
     rows: FloatArray, widths: IndexArray, starts: IndexArray, stops: IndexArray, out: FloatArray
 ) -> None:
     count, width = rows.shape
@@ -157,14 +157,18 @@ def _likeness(
     for i in range(count):
         start, stop = min(max(starts[i], 0), i), min(max(stops[i], i + 1), count)
         used = min(max(widths[i], 1), width)
-        a = b = aa = bb = ab = 0.0
+        own_sum = template_sum = own_squares = template_squares = products = 0.0
         for j in range(used):
             own = rows[i, j]
             others = (sums[stop, j] - sums[i + 1, j]) + (sums[i, j] - sums[start, j])
-            a, b = a + own, b + others
-            aa, bb, ab = aa + own * own, bb + others * others, ab + own * others
-        spread = (aa - a * a / used) * (bb - b * b / used)
-        out[i] = min(max((ab - a * b / used) / np.sqrt(spread), -1.0), 1.0) if spread > 0 else 0.0
+            own_sum += own
+            template_sum += others
+            own_squares += own * own
+            template_squares += others * others
+            products += own * others
+        covariance = products - own_sum * template_sum / used
+        variances = (own_squares - own_sum**2 / used) * (template_squares - template_sum**2 / used)
+        out[i] = min(max(covariance / np.sqrt(variances), -1.0), 1.0) if variances > 0 else 0.0
 
 
 class SeriesEngine:
@@ -181,4 +185,4 @@ class SeriesEngine:
     first_crossing = staticmethod(_first_crossing)
     local_maxima = staticmethod(_local_maxima)
     ranks = staticmethod(_ranks)
-    likeness = staticmethod(_likeness)
+    template_correlation = staticmethod(_template_correlation)
