@@ -1,6 +1,7 @@
-"""Real PPG at any length."""
+"""The folder of real recordings, and real PPG at any length."""
 
 import os
+from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
 
@@ -19,11 +20,37 @@ def size_name(length: int) -> str:
     return SIZE_NAMES.get(length, f"{length:,}")
 
 
-def recordings_folder() -> Path:
+class RecordingsPath(type(Path())):  # Path itself can be subclassed only from Python 3.12
+    """A path among the recordings. Listing it raises if nothing is found.
+
+    A loop over no files would pass a test, or fill a table, without measuring anything. Paths
+    made from this one with `/` or by listing it behave in the same way.
+    """
+
+    def glob(self, pattern: str, **options: bool) -> Iterator[Path]:
+        return self._at_least_one(super().glob(pattern, **options), pattern)
+
+    def rglob(self, pattern: str, **options: bool) -> Iterator[Path]:
+        return self._at_least_one(super().rglob(pattern, **options), pattern)
+
+    def iterdir(self) -> Iterator[Path]:
+        return self._at_least_one(super().iterdir(), "*")
+
+    def _at_least_one(self, paths: Iterator[Path], pattern: str) -> Iterator[Path]:
+        found = sorted(paths)
+        if not found:
+            raise FileNotFoundError(
+                f"No recording matches {self / pattern}. Check that PPGFAST_RECORDINGS names the "
+                "folder that holds this set."
+            )
+        return iter(found)
+
+
+def recordings_folder() -> RecordingsPath:
     folder = os.environ.get("PPGFAST_RECORDINGS")
     if not folder:
         raise FileNotFoundError("needs real recordings: set PPGFAST_RECORDINGS to their folder")
-    return Path(folder)
+    return RecordingsPath(folder)
 
 
 def mimic_records() -> dict[str, dict[str, NDArray]]:

@@ -1,12 +1,12 @@
 import os
 import signal
-from pathlib import Path
 
 import numpy as np
 import pytest
 from hypothesis import HealthCheck, settings
 
 import ppgfast as pf
+from benchmarks.signals import recordings_folder
 from ppgfast._engine.selection import available_isas
 
 settings.register_profile(
@@ -42,11 +42,10 @@ def every_isa(request):
 
 @pytest.fixture(scope="session")
 def recordings():
-    """The folder of real recordings."""
-    folder = os.environ.get("PPGFAST_RECORDINGS")
-    if not folder:
+    """The folder of real recordings. Listing a set that has no files fails the test."""
+    if not os.environ.get("PPGFAST_RECORDINGS"):
         pytest.skip("needs real recordings: set PPGFAST_RECORDINGS to their folder")
-    return Path(folder)
+    return recordings_folder()
 
 
 @pytest.fixture
