@@ -7,10 +7,8 @@ from pathlib import Path
 import numpy as np
 
 import ppgfast as pf
+from benchmarks.pages import markdown_table, write_table
 from benchmarks.racing import Figure, Race
-
-PAGE = Path(__file__).parents[1] / "docs" / "performance.md"
-BEGIN, END = "<!-- make bench: begin -->", "<!-- make bench: end -->"
 
 
 def markdown(races: list[Race], figures: list[Figure]) -> str:
@@ -26,8 +24,7 @@ def markdown(races: list[Race], figures: list[Figure]) -> str:
 
 
 def write_page(text: str) -> None:
-    before, rest = PAGE.read_text().split(BEGIN)
-    PAGE.write_text(f"{before}{BEGIN}\n\n{text}\n\n{END}{rest.split(END)[1]}")
+    write_table("make bench", text)
 
 
 def _ratios(races: list[Race]) -> str:
@@ -88,8 +85,7 @@ def _table(rows: list[dict[str, str]]) -> str:
     if not rows:
         return ""
     columns = [column for column in rows[0] if any(row[column] for row in rows)]
-    lines = [columns, ["---"] * len(columns), *([row[c] for c in columns] for row in rows)]
-    return "\n".join(f"| {' | '.join(line)} |" for line in lines)
+    return markdown_table(columns, ([row[column] for column in columns] for row in rows))
 
 
 def _number(value: float) -> str:
