@@ -1,10 +1,12 @@
+import tracemalloc
+
 import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
 import ppgfast as pf
-from ppgfast.pulse.cycles import phase_grid
+from ppgfast.pulse.cycles import components, phase_grid
 
 POINTS = 16
 PHASE = np.arange(POINTS) / POINTS
@@ -53,7 +55,9 @@ def test_moments_and_distribution_are_those_of_the_stacked_cycles():
     assert_allclose(result.distribution, np.array(counts) / 200)
 
 
-def test_lags_reach_only_into_adjacent_good_cycles(monkeypatch):
+@pytest.mark.parametrize("most_by_matrix", [POINTS, 0], ids=["matrix", "fft"])
+def test_lags_reach_only_into_adjacent_good_cycles(monkeypatch, most_by_matrix):
+    monkeypatch.setattr(components, "_MOST_POINTS_BY_MATRIX", most_by_matrix)
     monkeypatch.setattr(phase_grid, "_BATCH_VALUES", 3 * POINTS)
     x = process(12)
     x[7 * POINTS + 5] = np.nan
@@ -73,6 +77,16 @@ def test_lags_reach_only_into_adjacent_good_cycles(monkeypatch):
     assert result.cycle_count == 10
     assert_allclose(result.synphase, basis @ covariance, atol=1e-12)
     assert_allclose(result.component, basis @ excess, atol=1e-12)
+
+
+def test_a_fine_grid_needs_no_matrix_of_all_pairs_of_phases():
+    x = np.random.default_rng(0).standard_normal((40, 2560))
+    tracemalloc.start()
+    result = pf.cycle_statistics(x.ravel(), 2560, np.arange(41), points=2560)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 2560**2 * 8 / 2
+    assert_allclose(result.synphase[:, 0], np.fft.rfft(x.var(axis=0))[:9] / 2560, atol=1e-12)
 
 
 def test_an_offset_costs_no_digits():
@@ -108,10 +122,11 @@ def test_too_few_cycles_leave_nan():
     one = statistics(process(1))
     assert_allclose(one.mean, process(1))
     assert np.isnan(one.variance).all()
+    assert np.isnan(one.synphase).tolist() == [[False] + [True] * (POINTS - 1)] * 9
 
 
 def test_misuse_is_named():
     with pytest.raises(ValueError, match="components=9"):
         statistics(process(5), components=9)
-    with pytest.raises(MemoryError, match="10000000 points"):
-        pf.cycle_statistics(process(5), POINTS, points=10**7)
+    with pytest.raises(MemoryError, match="10000000000 points"):
+        pf.cycle_statistics(process(5), POINTS, points=10**10)

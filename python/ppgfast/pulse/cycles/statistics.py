@@ -7,14 +7,16 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from ppgfast._base.arguments import as_count, as_rate, as_series
-from ppgfast._base.arrays import ComplexArray, FloatArray
+from ppgfast._base.arrays import BoolArray, ComplexArray, FloatArray
 from ppgfast._base.errors import ArgumentError
 from ppgfast._base.memory import require_memory
+from ppgfast.pulse.cycles.components import Components
 from ppgfast.pulse.cycles.phase_grid import Cycles
 
 # A cycle continues another if it begins within this share of a sample of the other's end.
 _SAME_TIME_SAMPLES = 0.01
-_BYTES_PER_PAIR = 160  # of phases, in all the sums and their temporaries
+# The memory that a phase takes for each component and each bin, with the temporaries.
+_BYTES_PER_COMPONENT, _BYTES_PER_BIN = 160, 32
 
 
 @dataclass(frozen=True, eq=False)
@@ -133,87 +135,68 @@ def cycle_statistics(
             f"Pass at most {points // 2}, or more points."
         )
     require_memory(
-        points * (points + bins) * _BYTES_PER_PAIR,
-        f"A grid of {points} points and {bins} bins",
+        points * ((highest + 1) * _BYTES_PER_COMPONENT + bins * _BYTES_PER_BIN),
+        f"A grid of {points} points with {highest} components and {bins} bins",
         "Pass fewer.",
     )
     cycles = Cycles.of(signal, rate, beats).only_good()
-    count, period_s, mean, bin_edges = _first_pass(cycles, points, bins)
-    counts, centred, raw, pairs = _second_pass(cycles, mean, bin_edges)
-
-    # Synphase: the covariance, averaged over the cycles. Component: the mean lagged product, less
-    # the product of the periodic means.
-    wave = mean - mean.mean()
-    covariance = _by_lag(_quotient(centred, pairs))
-    excess = _by_lag(_quotient(raw, pairs) - np.outer(wave, np.tile(wave, 2)))
-    synphase, component = (
-        np.fft.rfft(b, axis=0, norm="forward")[: highest + 1] for b in (covariance, excess)
-    )
+    whole, mean, bin_edges = _first_pass(cycles, points, bins)
+    count = int(whole.sum())
+    sums = Components(whole, _followed(cycles, whole), points, highest)
+    counts, squares = _second_pass(cycles, whole, mean, bin_edges, sums)
     return CycleStatistics(
         cycle_count=count,
-        period_s=period_s,
+        period_s=float(_quotient((cycles.end_s - cycles.onset_s)[whole].sum(), count)),
         phase=np.arange(points) / points,
         mean=mean,
-        variance=_quotient(np.diagonal(centred), count - 1),
+        variance=_quotient(squares, count - 1),
         distribution=_quotient(counts, count),
         bin_edges=bin_edges,
-        synphase=synphase,
-        component=component,
+        synphase=sums.synphase(),
+        component=sums.component(mean),
     )
 
 
-def _first_pass(
-    cycles: Cycles, points: int, bins: int
-) -> tuple[int, float, FloatArray, FloatArray]:
-    """The number of whole cycles, their mean duration, their mean, and bins over their values."""
-    count, total_s, sums = 0, 0.0, np.zeros(points)
+def _first_pass(cycles: Cycles, points: int, bins: int) -> tuple[BoolArray, FloatArray, FloatArray]:
+    """Which cycles are without a gap, their mean, and bins over their values."""
+    whole, sums = np.zeros(cycles.onset_s.size, bool), np.zeros(points)
     least, greatest = np.inf, -np.inf
     for rows in cycles.batches(points):
         values = cycles.resampled(rows, points)
-        whole = ~np.isnan(values[:, 0])
-        values = values[whole]
-        count += len(values)
-        total_s += (cycles.end_s[rows] - cycles.onset_s[rows])[whole].sum()
+        whole[rows] = ~np.isnan(values[:, 0])
+        values = values[whole[rows]]
         sums += values.sum(axis=0)
         least, greatest = values.min(initial=least), values.max(initial=greatest)
-    if not count:
-        return 0, np.nan, np.full(points, np.nan), np.full(bins + 1, np.nan)
-    return count, float(total_s / count), sums / count, np.linspace(least, greatest, bins + 1)
+    if not whole.any():
+        return whole, np.full(points, np.nan), np.full(bins + 1, np.nan)
+    return whole, sums / whole.sum(), np.linspace(least, greatest, bins + 1)
+
+
+def _followed(cycles: Cycles, whole: BoolArray) -> BoolArray:
+    """Which whole cycles have another whole one directly after them."""
+    steps_s = np.abs(cycles.onset_s[1:] - cycles.end_s[:-1])
+    followed = np.zeros_like(whole)
+    followed[:-1] = whole[:-1] & whole[1:] & (steps_s * cycles.fs <= _SAME_TIME_SAMPLES)
+    return followed
 
 
 def _second_pass(
-    cycles: Cycles, mean: FloatArray, bin_edges: FloatArray
-) -> tuple[FloatArray, FloatArray, FloatArray, FloatArray]:
-    """The counts by phase and bin, and sums of products between phases of a cycle and the next.
+    cycles: Cycles, whole: BoolArray, mean: FloatArray, bin_edges: FloatArray, sums: Components
+) -> tuple[FloatArray, FloatArray]:
+    """The counts by phase and bin, and the summed squares of the deviations from `mean`.
 
-    The sums have the shape (points, 2 * points): of deviations from `mean`, and of deviations from
-    the overall level, which only keeps an offset from costing digits. Last comes how many products
-    each column holds.
+    The deviations are also added to `sums`.
     """
     points, bins = mean.size, bin_edges.size - 1
-    counts, pairs = np.zeros(points * bins), np.zeros(2)
-    centred, raw = np.zeros((2, points, 2 * points))
-    steps_s = np.abs(cycles.onset_s[1:] - cycles.end_s[:-1])
-    continued = np.append(steps_s * cycles.fs <= _SAME_TIME_SAMPLES, False)
+    counts, squares = np.zeros(points * bins), np.zeros(points)
     for rows in cycles.batches(points):
         values = cycles.resampled(slice(rows.start, rows.stop + 1), points)
-        whole = np.append(~np.isnan(values[:, 0]), False)
-        size = rows.stop - rows.start
-        own = np.flatnonzero(whole[:size])
-        followed = np.flatnonzero(whole[:size] & whole[1 : size + 1] & continued[rows])
-        pairs += own.size, followed.size
-        for sums, deviations in ((centred, values - mean), (raw, values - mean.mean())):
-            sums[:, :points] += deviations[own].T @ deviations[own]
-            sums[:, points:] += deviations[followed].T @ deviations[followed + 1]
+        deviations, own = values - mean, np.flatnonzero(whole[rows])
+        sums.add(rows, deviations)
+        squares += np.square(deviations[own]).sum(axis=0)
         places = np.searchsorted(bin_edges[1:-1], values[own], side="right")
         counts += np.bincount((places + bins * np.arange(points)).ravel(), minlength=counts.size)
-    return counts.reshape(points, bins), centred, raw, np.repeat(pairs, points)
-
-
-def _by_lag(products: FloatArray) -> FloatArray:
-    """From products at the phases (t, t + u) to a matrix of (t, u)."""
-    phases = np.arange(len(products))
-    return np.take_along_axis(products, phases[:, None] + phases, axis=1)
+    return counts.reshape(points, bins), squares
 
 
 def _quotient(sums: FloatArray, counts: FloatArray | int) -> FloatArray:

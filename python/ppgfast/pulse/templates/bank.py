@@ -184,7 +184,7 @@ class TemplateBank:
         for rows, forms in standard_forms(signal, fs, beats, sound_rows(beats), polarity):
             template[rows], r[rows], _ = match(forms, self.shapes)
         names = self._classes
-        codes = np.array([names.index(label) for label in self.labels])[template]
+        codes = pd.Index(names).get_indexer(pd.Index(self.labels))[template]
         label = pd.Categorical.from_codes(
             np.where(r >= bound, codes, len(names) - 1), pd.Index(names)
         )

@@ -19,6 +19,8 @@ LENGTH = 64
 SLIDE = 4
 
 _PHASE = np.arange(-SLIDE, LENGTH + SLIDE) / (LENGTH - 1)
+_OFFSETS = 2 * SLIDE + 1
+_CORRELATIONS_AT_ONCE = 1 << 21  # 16 MB, whatever the size of the bank
 
 
 class Matches(NamedTuple):
@@ -70,9 +72,14 @@ def sound_rows(beats: pd.DataFrame) -> BoolArray:
 
 def match(forms: FloatArray, templates: FloatArray) -> Matches:
     """Slide every template over every form, and keep each form's highest correlation."""
-    r = correlate(forms, templates).reshape(len(forms), -1)
-    template, offset = np.divmod(r.argmax(axis=1), 2 * SLIDE + 1)
-    return Matches(template, r.max(axis=1), offset)
+    best, highest = np.empty(len(forms), np.intp), np.empty(len(forms))
+    size = max(1, _CORRELATIONS_AT_ONCE // (len(templates) * _OFFSETS))
+    for first in range(0, len(forms), size):
+        rows = slice(first, first + size)
+        r = correlate(forms[rows], templates).reshape(-1, len(templates) * _OFFSETS)
+        best[rows], highest[rows] = r.argmax(axis=1), r.max(axis=1)
+    template, offset = np.divmod(best, _OFFSETS)
+    return Matches(template, highest, offset)
 
 
 def cut(forms: FloatArray, offset: IndexArray | int = SLIDE) -> FloatArray:

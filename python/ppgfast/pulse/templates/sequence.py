@@ -12,6 +12,9 @@ from ppgfast.pulse.beats import adjacent
 
 UNKNOWN = "unknown"
 
+# All pairs of 3,000 classes would be 9 million entries in each summary, nearly all of them 0.
+_MOST_CLASSES_IN_FULL = 100
+
 
 @dataclass(frozen=True, eq=False)
 class ClassSummary:
@@ -35,19 +38,32 @@ class ClassSummary:
     transitions: pd.DataFrame
 
     def to_dict(self) -> dict[str, Any]:
-        """The summary in JSON's types, with the runs reduced to figures for each class."""
-        lengths = {
-            label: self.runs["beats"].to_numpy()[self.runs["label"] == label]
-            for label in self.shares.index
-        }
+        """The summary in JSON's types, with the runs reduced to figures for each class.
+
+        With more than 100 classes, `transitions` leaves out the pairs that never occur.
+        """
+        labels = self.shares.index
+        codes = labels.get_indexer(pd.Index(self.runs["label"].astype(str)))
+        lengths = self.runs["beats"].to_numpy()
+        beats, longest = np.zeros((2, labels.size), dtype=int)
+        np.add.at(beats, codes, lengths)
+        np.maximum.at(longest, codes, lengths)
         return {
             "label": self.label,
-            "beats": {label: int(runs.sum()) for label, runs in lengths.items()},
+            "beats": pd.Series(beats, labels).to_dict(),
             "shares": self.shares.to_dict(),
-            "runs": {label: runs.size for label, runs in lengths.items()},
-            "longest_run": {label: int(runs.max(initial=0)) for label, runs in lengths.items()},
-            "transitions": self.transitions.to_dict(orient="index"),
+            "runs": pd.Series(np.bincount(codes, minlength=labels.size), labels).to_dict(),
+            "longest_run": pd.Series(longest, labels).to_dict(),
+            "transitions": self._transitions_by_name(),
         }
+
+    def _transitions_by_name(self) -> dict[str, dict[str, int]]:
+        names, counts = self.transitions.index.tolist(), self.transitions.to_numpy()
+        in_full = len(names) <= _MOST_CLASSES_IN_FULL
+        listed: dict[str, dict[str, int]] = {name: {} for name in names}
+        for row, column in np.ndindex(counts.shape) if in_full else np.argwhere(counts):
+            listed[names[row]][names[column]] = int(counts[row, column])
+        return listed
 
 
 def summarize(classes: pd.DataFrame, names: Sequence[str]) -> ClassSummary:
@@ -78,5 +94,5 @@ def summarize(classes: pd.DataFrame, names: Sequence[str]) -> ClassSummary:
         label=names[int(counts.argmax())] if codes.size else UNKNOWN,
         shares=pd.Series(counts / max(codes.size, 1), index, name="share"),
         runs=pd.DataFrame(runs),
-        transitions=pd.DataFrame(transitions, index.rename("from"), index.rename("to")),
+        transitions=pd.DataFrame(transitions, index.rename("from"), index.rename("to"), copy=False),
     )
