@@ -1,6 +1,6 @@
 import json
 import shutil
-from dataclasses import fields
+from dataclasses import fields, replace
 from pathlib import Path
 
 import pytest
@@ -31,6 +31,12 @@ def test_what_is_saved_loads_to_the_last_bit(analysis, tmp_path):
     assert loaded.beats.attrs == analysis.beats.attrs
     for name in TABLES:
         assert_frame_equal(getattr(loaded, name), getattr(analysis, name), check_exact=True)
+
+
+def test_a_column_of_any_name_keeps_its_type(analysis, tmp_path):
+    windows = analysis.windows.assign(count=3, whole=1.0, flag=True, digits="007", event="=start")
+    replace(analysis, windows=windows).save(tmp_path)
+    assert_frame_equal(pf.Analysis.load(tmp_path).windows, windows, check_exact=True)
 
 
 def test_an_earlier_result_is_replaced_only_when_asked(analysis, saved):

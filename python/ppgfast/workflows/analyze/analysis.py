@@ -18,6 +18,11 @@ FORMAT_VERSION = 1
 
 _CSV_TABLES = ("beats", "windows", "spectrum")
 _OVERVIEW_TABLES = ("scalogram", "excerpts", "mean_pulse")
+
+# CSV cannot tell 1.0 from 1, so `overview.npz` also holds Arrow's type for each column, by the
+# kind of its NumPy type. In a folder without them, the names of the columns tell.
+_ARROW_TYPES = {"f": "float64", "i": "int64", "u": "int64", "b": "bool"}
+_TEXT_COLUMNS = ("reason", "label")
 _FLAG_COLUMNS = ("good", "calibrated")
 
 
@@ -84,9 +89,11 @@ class Analysis:
         try:
             with reading_folder(folder):
                 summary = read_summary(folder)
-                tables = {name: _read_table(folder / f"{name}.csv") for name in _CSV_TABLES}
                 with (folder / "overview.npz").open("rb") as stream, np.load(stream) as overview:
-                    tables |= {name: pd.DataFrame(overview[name]) for name in _OVERVIEW_TABLES}
+                    tables = {name: pd.DataFrame(overview[name]) for name in _OVERVIEW_TABLES}
+                    for name in _CSV_TABLES:
+                        types = dict(overview.get(f"{name}_types", ()))
+                        tables[name] = _read_table(folder / f"{name}.csv", types)
             for name, count in (("beats", "beat_count"), ("windows", "window_count")):
                 if len(tables[name]) != summary[count]:
                     raise ValueError(f"{name}.csv has {len(tables[name])} of {summary[count]} rows")
@@ -124,6 +131,7 @@ def write_analysis(analysis: Analysis, folder: Path) -> None:
     for name in _CSV_TABLES:
         write_csv(getattr(analysis, name), folder / f"{name}.csv")
     overview: dict[str, Any] = {n: _records(getattr(analysis, n)) for n in _OVERVIEW_TABLES}
+    overview |= {f"{name}_types": _types(getattr(analysis, name)) for name in _CSV_TABLES}
     np.savez(folder / "overview.npz", **overview)
     write_summary(analysis.summary, folder)
 
@@ -145,37 +153,43 @@ def read_summary(folder: Path) -> dict[str, Any]:
     return summary
 
 
-def _is_text(column: str) -> bool:
-    return column in (
-        "reason",
-        "polarity",
-        "kind",
-        "method",
-        "label",
-        "excerpt",
-    ) or column.endswith("_range")
+def _type_of(column: "pd.Series[Any]") -> str:
+    return _ARROW_TYPES.get(column.infer_objects().dtype.kind, "string")
+
+
+def _type_by_name(name: str) -> str:
+    if name in _TEXT_COLUMNS or name.endswith("_range"):
+        return "string"
+    return "bool" if name in _FLAG_COLUMNS else "float64"
+
+
+def _types(table: pd.DataFrame) -> NDArray[np.str_]:
+    """A row for each column of `table`: its name and its type."""
+    return np.array([(name, _type_of(column)) for name, column in table.items()], dtype=str)
 
 
 def _records(table: pd.DataFrame) -> NDArray[Any]:
     """`table` as an array that loads without pickle."""
-    arrays = [table[name].to_numpy(str if _is_text(name) else None) for name in table.columns]
+    arrays = [
+        column.to_numpy(str if _type_of(column) == "string" else None)
+        for _, column in table.items()
+    ]
     fields = [(name, array.dtype) for name, array in zip(table.columns, arrays, strict=True)]
     return np.rec.fromarrays(arrays, np.dtype(fields))
 
 
-def _read_table(path: Path) -> pd.DataFrame:
+def _read_table(path: Path, stored_types: dict[str, str]) -> pd.DataFrame:
     from pyarrow import csv
 
-    types = {
-        name: "string" if _is_text(name) else "bool" if name in _FLAG_COLUMNS else "float64"
-        for name in pd.read_csv(path, nrows=0).columns
-    }
+    names = pd.read_csv(path, nrows=0).columns
+    types = {name: str(stored_types.get(name) or _type_by_name(name)) for name in names}
     with path.open("rb") as stream:  # Arrow itself opens no path that is not UTF-8
         table: pd.DataFrame = csv.read_csv(
             stream,
             parse_options=csv.ParseOptions(newlines_in_values=True),
             convert_options=csv.ConvertOptions(column_types=types),
         ).to_pandas()
-    if "label" in table:  # the only text that is the user's own
-        table["label"] = table["label"].map(restore_text).astype(table["label"].dtype)
+    for name in names:
+        if types[name] == "string" and table[name].str.startswith("'").any():
+            table[name] = table[name].map(restore_text).astype(table[name].dtype)
     return table
