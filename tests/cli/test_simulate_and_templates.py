@@ -33,12 +33,24 @@ def test_simulate_writes_what_the_function_returns(run, name):
     assert_allclose(pd.read_csv("t.csv").peak_s, expected.truth.peak_s)
 
 
+def test_simulate_writes_a_wrist(run):
+    run(
+        "simulate --out a.csv --duration 20 --shape double --wander 1 --pulseless 0.1 "
+        "--steps 0.5 --cadence 110 --breathing width=0.05,level=0"
+    )
+    options = {"shape": "double", "wander": 1, "pulseless": 0.1, "steps": 0.5}
+    swings = {"width": 0.05, "level": 0}
+    expected = pf.simulate(20, 125, cadence_per_min=110, breathing=swings, **options)
+    assert_allclose(pf.read("a.csv").ppg, expected.recording.ppg)
+
+
 @pytest.mark.parametrize(
     ("options", "message"),
     [
         ("--out a.xlsx", ".csv or .parquet"),
         ("--out a.csv --truth a.csv", "its own file"),
         ("--out a.csv --shape square", "square"),
+        ("--out a.csv --breathing 0.1", "width=0.05"),
     ],
 )
 def test_simulate_refuses_bad_options_and_leaves_nothing(run, tmp_path, options, message):

@@ -5,7 +5,7 @@ from scipy.signal import find_peaks
 
 import ppgfast as pf
 
-SHAPES = ["notched", "dicrotic", "shoulder", "rounded", "late"]
+SHAPES = ["notched", "dicrotic", "shoulder", "rounded", "late", "broad", "double"]
 
 
 def channel(simulation, name):
@@ -15,19 +15,27 @@ def channel(simulation, name):
 @pytest.mark.parametrize("shape", SHAPES)
 @pytest.mark.parametrize(
     "options",
-    [{}, {"rate_bpm": 35}, {"rate_bpm": 220}, {"rhythm": "irregular"}, {"premature": 0.3}],
+    [
+        {},
+        {"rate_bpm": 35},
+        {"rate_bpm": 220},
+        {"rhythm": "irregular"},
+        {"premature": 0.3},
+        {"pulseless": 0.2},
+        {"breathing": {"width": 0.2}},
+    ],
     ids=str,
 )
 def test_the_true_points_are_extremes_of_the_samples(shape, options):
     fs = 4000
     simulation = pf.simulate(12, fs, shape=shape, breaths_per_min=None, snr_db=None, **options)
-    x, truth = simulation.clean, simulation.truth.query("artifact == ''")
-    assert len(truth) >= 5
+    x, truth = simulation.clean, simulation.truth.query("artifact == '' and amplitude > 0")
+    assert len(truth) >= 4
     curves = {"onset_s": -x, "upslope_s": np.gradient(x), "peak_s": x, "notch_s": -x}
     for column, curve in {**curves, "diastolic_s": x}.items():
         summits_s = find_peaks(curve)[0] / fs
         for time_s in truth[column].dropna():
-            assert np.abs(summits_s - time_s).min() < (2e-3 if shape == "late" else 5e-4)
+            assert np.abs(summits_s - time_s).min() < (2e-3 if shape in ("late", "broad") else 5e-4)
     for beat in truth.itertuples():
         pulse = x[round(beat.onset_s * fs) : round(beat.end_s * fs)]
         assert beat.amplitude == pytest.approx(pulse.max() - pulse[0], abs=1e-4)
@@ -40,6 +48,19 @@ def test_beats_depend_on_the_seed_and_not_on_how_they_are_recorded():
     assert_array_equal(other.truth.peak_s, plain.truth.peak_s)
     assert_allclose(other.clean[::4], plain.clean)
     assert pf.simulate(30, 125, seed=5).truth.peak_s[3] != plain.truth.peak_s[3]
+
+
+def test_a_seed_gives_the_samples_that_the_first_release_gave():
+    simulation = pf.simulate(
+        20, 50, seed=3, premature=0.2, motion=0.3, channels=["ppg", "ir", "ecg"]
+    )
+    released = {
+        "ppg": [0.261488, -0.383034, 0.030071, 1.053913, 0.504303],
+        "ir": [100226.456862, 101501.202896, 100675.637936, 98635.541577, 99727.010829],
+        "ecg": [0.208966, 0.659905, -0.001367, -0.001445, 0.000052],
+    }
+    for name, samples in released.items():
+        assert_allclose(channel(simulation, name)[100::200], samples, rtol=0, atol=1e-5)
 
 
 def test_a_fixed_rhythm_has_the_exact_rate():
@@ -139,6 +160,13 @@ def test_less_than_a_beat_can_be_simulated():
         ({"gaps": "many"}, "gaps='many'"),
         ({"shape": []}, "shape is empty"),
         ({"channels": ["green"]}, "channels='green'"),
+        ({"pulseless": 0.8}, "pulseless=0.8"),
+        ({"wander": -1}, "wander=-1"),
+        ({"steps": [(20, 30)]}, "steps=.* within the 10 s"),
+        ({"cadence_per_min": 2.5}, "cadence_per_min=2.5"),
+        ({"breathing": 0.1}, "not a mapping"),
+        ({"breathing": {"hight": 0.1}}, "Did you mean 'height'"),
+        ({"breathing": {"width": 5}}, r"breathing\['width'\]=5"),
         ({"seed": -1}, "seed=-1"),
         ({"duration_s": 0.001}, "fewer than 2 samples"),
         ({"duration_s": 1e13}, "Lower duration_s"),

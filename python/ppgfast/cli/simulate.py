@@ -26,7 +26,10 @@ def command(
     rhythm: Annotated[str, typer.Option(help="sinus, irregular or fixed.")] = "sinus",
     premature: Annotated[float, typer.Option(help="Share of premature beats, up to 0.5.")] = 0.0,
     shape: Annotated[
-        str, typer.Option(help="notched, dicrotic, shoulder, rounded or late; several with commas.")
+        str,
+        typer.Option(
+            help="notched, dicrotic, shoulder, rounded, late, broad or double; several with commas."
+        ),
     ] = "notched",
     breaths: Annotated[float, typer.Option(help="Breaths a minute; 0 for none.")] = 15.0,
     transit: Annotated[float, typer.Option(help="Seconds from the R peak to the onset.")] = 0.25,
@@ -36,6 +39,16 @@ def command(
     gaps: Annotated[float, typer.Option(help="Share of the time that is missing.")] = 0.0,
     channels: Annotated[str, typer.Option(help="Any of ppg, red, ir, ecg, with commas.")] = "ppg",
     ratio: Annotated[float, typer.Option(help="Relative pulse of red over infrared's.")] = 0.6,
+    breathing: Annotated[
+        str,
+        typer.Option(
+            help="How far a breath moves level, height, width or interval: width=0.05,..."
+        ),
+    ] = "",
+    pulseless: Annotated[float, typer.Option(help="Share of heartbeats with no pulse.")] = 0.0,
+    wander: Annotated[float, typer.Option(help="RMS of a slow baseline; 1 for a wrist.")] = 0.0,
+    steps: Annotated[float, typer.Option(help="Share of the time spent walking or running.")] = 0.0,
+    cadence: Annotated[float, typer.Option(help="Steps a minute.")] = 160.0,
     truth: Annotated[
         Path | None, typer.Option(help="Also write the true beats to this .csv or .parquet file.")
     ] = None,
@@ -76,6 +89,11 @@ def command(
             gaps=gaps,
             channels=_names(channels),
             ratio=ratio,
+            breathing=_swings(breathing),
+            pulseless=pulseless,
+            wander=wander,
+            steps=steps,
+            cadence_per_min=cadence,
         )
         recording = simulation.recording
         columns = {
@@ -97,6 +115,16 @@ def _write_parquet(table: "pd.DataFrame", path: Path) -> None:
 
     with path.open("wb") as stream:  # Arrow itself opens no path that is not UTF-8
         parquet.write_table(pa.Table.from_pandas(table, preserve_index=False), stream)
+
+
+def _swings(text: str) -> dict[str, float]:
+    pairs = [pair.partition("=") for pair in _names(text) if pair]
+    try:
+        return {name.strip(): float(swing) for name, _, swing in pairs}
+    except ValueError:
+        raise ArgumentError(
+            f"--breathing {text} is no list of swings. Pass them as in width=0.05,level=0."
+        ) from None
 
 
 def _names(text: str) -> list[str]:

@@ -1,4 +1,4 @@
-"""What spoils a recording: bursts of motion, and gaps."""
+"""When a recording is spoilt: the spans of motion, of steps and of gaps."""
 
 import reprlib
 from collections.abc import Iterable
@@ -9,21 +9,17 @@ from ppgfast._base.arrays import BoolArray, FloatArray
 from ppgfast._base.errors import ArgumentError
 from ppgfast.simulation.scenario import Spans, as_within
 
-_TYPICAL_SPAN_S = 8.0
-# Motion covers the pulse band and reaches up to tremor.
-_MOTION_HZ = (0.3, 8.0)
-_MOTION_TONES = 24
-_MOTION_FADE_S = 0.3
 
-
-def draw_spans(spans: Spans, name: str, duration_s: float, rng: np.random.Generator) -> FloatArray:
+def draw_spans(
+    spans: Spans, name: str, duration_s: float, rng: np.random.Generator, *, typical_s: float = 8.0
+) -> FloatArray:
     """Starts and stops, shaped (spans, 2): the ones given, or random ones that cover a share."""
     if isinstance(spans, Iterable):
         return _given_spans(spans, name, duration_s)
     share = as_within(spans, name, 0, 1)
     if share == 0:
         return np.empty((0, 2))
-    count = max(1, round(share * duration_s / _TYPICAL_SPAN_S))
+    count = max(1, round(share * duration_s / typical_s))
     lengths = np.empty(2 * count + 1)
     lengths[0::2] = rng.dirichlet(np.full(count + 1, 1.0)) * (1 - share)
     lengths[1::2] = rng.dirichlet(np.full(count, 4.0)) * share
@@ -53,17 +49,13 @@ def span_samples(span: FloatArray, fs: float) -> slice:
     return slice(*(int(index) for index in np.ceil(np.round(span * fs, 6))))
 
 
-def burst(length: int, fs: float, rng: np.random.Generator) -> FloatArray:
-    """One movement, with an RMS of 1: random tones, most of them slow, faded in and out."""
-    time_s = (np.arange(length) + 0.5) / fs
-    slowest, fastest = np.log(_MOTION_HZ)
-    tones_hz = np.exp(rng.uniform(slowest, fastest, _MOTION_TONES))
-    wave = np.zeros(length)
-    for tone_hz, phase in zip(tones_hz, rng.random(_MOTION_TONES), strict=True):
-        wave += np.sin(2 * np.pi * (tone_hz * time_s + phase))
-    edge = np.minimum(time_s, time_s[::-1]) / _MOTION_FADE_S
-    wave *= np.sin(np.pi / 2 * np.minimum(edge, 1)) ** 2
-    return wave / np.sqrt(np.mean(wave**2)) if length else wave
+def merged(spans: FloatArray) -> FloatArray:
+    """`spans`, which are in order of their starts, with those that meet or overlap made one."""
+    if len(spans) == 0:
+        return spans
+    starts, reached = spans[:, 0], np.maximum.accumulate(spans[:, 1])
+    parted = starts[1:] > reached[:-1]
+    return np.column_stack([starts[np.append(True, parted)], reached[np.append(parted, True)]])
 
 
 def touched(start_s: FloatArray, stop_s: FloatArray, spans: FloatArray) -> BoolArray:

@@ -12,8 +12,7 @@ _RUN_IN_S = 30.0
 # The rate is integrated on this grid, which resolves the fastest breathing.
 _RATE_STEP_S = 0.2
 
-# Relative swings of the rate: with each breath, with the blood-pressure wave, and at random.
-_BREATHING_SWING = 0.03
+# Relative swings of the rate: with the blood-pressure wave, and at random.
 _MAYER_SWING, _MAYER_HZ = 0.02, 0.1
 _DRIFT, _DRIFT_S = 0.015, 20.0
 # Standard deviation of the logarithm of an interval. Fibrillation has about 0.2.
@@ -53,9 +52,9 @@ def heartbeats(duration_s: float, scenario: Scenario, rng: np.random.Generator) 
     trend_hz = _profile_bpm(grid, duration_s, scenario, rng) / 60
     swing = np.zeros_like(grid)
     if scenario.rhythm != "fixed":
-        swing += _BREATHING_SWING * breath(grid, scenario)
+        swing += scenario.swings.interval * breath(grid, scenario)
         swing += _MAYER_SWING * np.sin(2 * np.pi * (_MAYER_HZ * grid + rng.random()))
-        swing += _DRIFT * _wander(grid, _DRIFT_S, rng)
+        swing += _DRIFT * wander(grid, _DRIFT_S, rng)
     cycles = np.cumsum(trend_hz * (1 + swing)) * _RATE_STEP_S
 
     scatter = _SCATTER[scenario.rhythm]
@@ -86,12 +85,12 @@ def _profile_bpm(
         hour = time_s / 3600 % 24
         down, up = (np.tanh((hour - edge) / _FALLING_ASLEEP_H) for edge in _SLEEP_H)
         asleep = (down - up) / 2
-        activity = _ACTIVITY * (1 - 0.75 * asleep) * _wander(time_s, _ACTIVITY_S, rng)
+        activity = _ACTIVITY * (1 - 0.75 * asleep) * wander(time_s, _ACTIVITY_S, rng)
         rate *= (1 - _SLEEP_DIP * asleep) * np.exp(activity)
     return rate
 
 
-def _wander(time_s: FloatArray, step_s: float, rng: np.random.Generator) -> FloatArray:
+def wander(time_s: FloatArray, step_s: float, rng: np.random.Generator) -> FloatArray:
     """A random line of about unit size that turns every `step_s`."""
     knots = np.arange(time_s[0], time_s[-1] + step_s, step_s)
     return np.interp(time_s, knots, rng.standard_normal(knots.size))

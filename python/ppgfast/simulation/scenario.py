@@ -1,9 +1,9 @@
 """What is to be simulated, and the checks on it."""
 
 import reprlib
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from ppgfast._base.arguments import as_choice, as_count, as_number, as_positive
 from ppgfast._base.errors import ArgumentError, ArgumentTypeError
@@ -18,6 +18,17 @@ CHANNELS = ("ppg", "red", "ir", "ecg")
 _RATES_BPM = (20.0, 300.0)
 # A premature beat follows a normal one, so every second beat is the most there can be.
 _MOST_PREMATURE = 0.5
+# A greater swing of the width would put a pulse's foot before its heartbeat.
+_MOST_SWINGS = {"level": 100.0, "height": 0.9, "width": 0.2, "interval": 0.3}
+
+
+class Swings(NamedTuple):
+    """How far a breath moves each trait of the pulse to either side, as a share of it."""
+
+    level: float = 0.04  # of the pulse's height
+    height: float = 0.06
+    width: float = 0.0
+    interval: float = 0.03
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,6 +50,12 @@ class Scenario:
     gaps: Spans = 0.0
     channels: str | Sequence[str] = ("ppg",)
     ratio: float = 0.6
+    breathing: Mapping[str, float] | None = None
+    pulseless: float = 0.0
+    wander: float = 0.0
+    steps: Spans = 0.0
+    cadence_per_min: float = 160.0
+    acc_fs: float | None = None
 
     def __post_init__(self) -> None:
         as_choice(self.profile, "profile", PROFILES)
@@ -49,14 +66,25 @@ class Scenario:
             as_within(self.peak_rate_bpm, "peak_rate_bpm", self.rate_bpm, _RATES_BPM[1])
         as_within(self.premature, "premature", 0, _MOST_PREMATURE)
         if self.breaths_per_min is not None:
-            as_within(self.breaths_per_min, "breaths_per_min", 2, 60)
+            as_within(self.breaths_per_min, "breaths_per_min", 2, 90)
         as_within(self.transit_s, "transit_s", 0, 2)
         if self.snr_db is not None:
             as_within(self.snr_db, "snr_db", -100, 400)
         as_within(self.motion_strength, "motion_strength", 0, 1e6)
         as_positive(self.ratio, "ratio")
+        _as_swings(self.breathing)
+        as_within(self.pulseless, "pulseless", 0, _MOST_PREMATURE)
+        as_within(self.wander, "wander", 0, 1e6)
+        as_within(self.cadence_per_min, "cadence_per_min", 30, 300)
+        if self.acc_fs is not None:
+            as_positive(self.acc_fs, "acc_fs")
         _as_names(self.shape, "shape", SHAPES)
         _as_names(self.channels, "channels", CHANNELS)
+
+    @property
+    def swings(self) -> Swings:
+        """What breathing moves."""
+        return _as_swings(self.breathing)
 
     @property
     def shape_names(self) -> tuple[str, ...]:
@@ -75,6 +103,21 @@ def as_within(value: object, name: str, least: float, most: float) -> float:
     if not least <= number <= most:
         raise ArgumentError(f"{name}={number:g} is out of range. Pass {least:g} to {most:g}.")
     return number
+
+
+def _as_swings(value: object) -> Swings:
+    if value is None:
+        return Swings()
+    if not isinstance(value, Mapping):
+        raise ArgumentTypeError(
+            f"breathing={reprlib.repr(value)} is not a mapping. "
+            "Pass a swing by name, such as {'width': 0.05}."
+        )
+    swings = {}
+    for key, swing in value.items():
+        name = as_choice(key, "breathing", Swings._fields)
+        swings[name] = as_within(swing, f"breathing[{name!r}]", 0, _MOST_SWINGS[name])
+    return Swings(**swings)
 
 
 def _as_names(value: object, name: str, choices: Collection[str]) -> tuple[str, ...]:

@@ -1,6 +1,6 @@
 """A simulated recording, with the truth about it."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import pandas as pd
@@ -21,11 +21,12 @@ class Simulation:
     truth : DataFrame
         A row for each beat that peaks inside the recording: `onset_s`, `upslope_s`, `peak_s`,
         `notch_s`, `diastolic_s`, `end_s`, `r_s`, `transit_s`, `rate_bpm`, `amplitude`, `shape`
-        and `artifact` ("gap", "motion", "edge" or "").
+        and `artifact` ("gap", "motion", "steps", "edge" or ""). A heartbeat that raises no pulse
+        has the shape "pulseless", and `r_s` as its only time.
     clean : ndarray, shape (n,)
-        The `ppg` channel without noise, motion and gaps.
+        The `ppg` channel without noise, wander, motion, steps and gaps.
     artifacts : DataFrame
-        A row for each burst of motion and each gap: `start_s`, `stop_s` and `kind`.
+        A row for each burst of motion, run of steps and gap: `start_s`, `stop_s` and `kind`.
     """
 
     recording: Recording
@@ -56,6 +57,11 @@ def simulate(
     gaps: float | Sequence[tuple[float, float]] = 0.0,
     channels: str | Sequence[str] = ("ppg",),
     ratio: float = 0.6,
+    breathing: Mapping[str, float] | None = None,
+    pulseless: float = 0.0,
+    wander: float = 0.0,
+    steps: float | Sequence[tuple[float, float]] = 0.0,
+    cadence_per_min: float = 160.0,
 ) -> Simulation:
     """Simulate a recording in which each beat is a direct and a reflected wave.
 
@@ -74,8 +80,8 @@ def simulate(
     premature : float
         The share of beats, up to 0.5, that come early and have the shape "premature".
     shape : str or list of str
-        "notched", "dicrotic", "shoulder", "rounded" or "late". Several take turns at random,
-        in runs of about 20 beats.
+        "notched", "dicrotic", "shoulder", "rounded" or "late", or a wrist's "broad" or "double".
+        Several take turns at random, in runs of about 20 beats.
     breaths_per_min : float or None
         Breathing moves the rate, height, baseline and transit time. None leaves it out.
     transit_s : float
@@ -85,12 +91,24 @@ def simulate(
     motion, gaps : float or list of (start_s, stop_s)
         The share of the time that random spans cover, or the spans themselves. A gap is NaN.
     motion_strength : float
-        The RMS of a burst over the standard deviation of the clean signal.
+        The RMS of a burst, and of steps, over the standard deviation of the clean signal.
     channels : str or list of str
         Any of "ppg" (points up, about 1 high), "red" and "ir" (light in counts, so the pulse
         points down) and "ecg" (millivolts).
     ratio : float
         The relative pulse of red over that of infrared.
+    breathing : dict or None
+        How far a breath moves the pulse to either side, as shares. The defaults are
+        `{"level": 0.04, "height": 0.06, "width": 0, "interval": 0.03}`, and hold for a key that
+        is left out.
+    pulseless : float
+        The share of heartbeats, up to 0.5, that raise no pulse.
+    wander : float
+        The RMS of a slow random baseline, in the unit of "ppg". Try 1 for a wrist.
+    steps : float or list of (start_s, stop_s)
+        When the wearer walks or runs, given like `motion`.
+    cadence_per_min : float
+        Steps a minute. The arm swings at half this rate, and both have harmonics.
 
     Returns
     -------
@@ -120,6 +138,11 @@ def simulate(
         gaps=gaps,
         channels=channels,
         ratio=ratio,
+        breathing=breathing,
+        pulseless=pulseless,
+        wander=wander,
+        steps=steps,
+        cadence_per_min=cadence_per_min,
     )
     made = synthesize(duration_s, fs, scenario)
     return Simulation(

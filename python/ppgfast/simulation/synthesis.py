@@ -10,19 +10,20 @@ from ppgfast._base.arguments import as_positive, as_rate
 from ppgfast._base.arrays import FloatArray
 from ppgfast._base.errors import ArgumentError
 from ppgfast._base.memory import require_memory
-from ppgfast.simulation.artifacts import burst, draw_spans, span_samples, touched
+from ppgfast.simulation.artifacts import draw_spans, merged, span_samples
+from ppgfast.simulation.movement import Burst, Gait, acceleration, baseline
 from ppgfast.simulation.rhythm import Heartbeats, breath, heartbeats
 from ppgfast.simulation.scenario import CHANNELS, Scenario
-from ppgfast.simulation.shapes import SHAPES
-from ppgfast.simulation.waves import Waves, bell, draw_waves, true_points
+from ppgfast.simulation.truth import as_recorded, draw_pulseless, list_artifacts, true_beats
+from ppgfast.simulation.waves import bell, draw_waves
 
 _BLOCK = 8192  # samples: the temporaries stay in cache
 _BYTES_PER_SECOND = 2000  # of the rhythm and the truth, at the fastest rate
-_SPARE_BEATS = 4  # at each end, there only to be neighbours
+_SPARE_SIGNALS = 6  # beside the channels: the clean signal, the movement and their temporaries
+_TYPICAL_WALK_S = 120.0
 
-_BREATHING_BASELINE = 0.04  # of the pulse's height
-# The pulse travels faster as the rate rises, and breathing moves its arrival a little.
-_TRANSIT_EXPONENT, _TRANSIT_SWING = 0.3, 0.02
+# A stream's numbers depend on its place here, so a new one goes last.
+_STREAMS = ("rhythm", "waves", "motion", "gaps", *CHANNELS, "pulseless", "wander", "steps", "acc")
 
 # Light at the detector in counts, and the share of the infrared that one pulse absorbs.
 _LIGHT_LEVEL = {"red": 60_000.0, "ir": 100_000.0}
@@ -46,88 +47,89 @@ class Synthesis:
     clean: FloatArray
     truth: pd.DataFrame
     artifacts: pd.DataFrame
+    acc: FloatArray | None
 
 
 def synthesize(duration_s: float, fs: float, scenario: Scenario) -> Synthesis:
     """Simulate `scenario`. Each part has its own random stream, so noise never moves a beat."""
     duration_s, fs = as_positive(duration_s, "duration_s"), as_rate(fs)
-    names = scenario.channel_names
-    size = duration_s * (8 * fs * (len(names) + 2) + _BYTES_PER_SECOND)
-    what = f"A simulation of {duration_s:g} s at {fs:g} Hz"
-    require_memory(int(min(size, 1e30)), what, "Lower duration_s or fs.")
-    length = round(duration_s * fs)
-    if length < 2:
-        raise ArgumentError(f"{what} has fewer than 2 samples. Raise duration_s or fs.")
-    streams = ("rhythm", "waves", "motion", "gaps", *CHANNELS)
-    rng = dict(zip(streams, np.random.default_rng(scenario.seed).spawn(len(streams)), strict=True))
+    length = _checked_length(duration_s, fs, scenario)
+    rng = dict(
+        zip(_STREAMS, np.random.default_rng(scenario.seed).spawn(len(_STREAMS)), strict=True)
+    )
     spans = {
         "motion": draw_spans(scenario.motion, "motion", duration_s, rng["motion"]),
         "gap": draw_spans(scenario.gaps, "gaps", duration_s, rng["gaps"]),
+        "steps": merged(
+            draw_spans(scenario.steps, "steps", duration_s, rng["steps"], typical_s=_TYPICAL_WALK_S)
+        ),
     }
+    bursts = [Burst.drawn(span, rng["motion"]) for span in spans["motion"]]
+    gait = Gait.drawn(spans["steps"], scenario.cadence_per_min, duration_s, rng["steps"])
 
     beats = heartbeats(duration_s, scenario, rng["rhythm"])
     waves = draw_waves(beats, scenario, rng["waves"])
-    truth = _truth(beats, waves, scenario)
-    clean = _sample(lambda t: waves(t) + _BREATHING_BASELINE * breath(t, scenario), length, fs)
+    pulseless = draw_pulseless(beats.time_s.size, scenario.pulseless, rng["pulseless"])
+    truth = true_beats(beats, waves, pulseless, scenario)
+    pulses, level_swing = waves.where(~pulseless), scenario.swings.level
+    clean = _sample(lambda t: pulses(t) + level_swing * breath(t, scenario), length, fs)
+
+    motion_rms = scenario.motion_strength * clean.std()
+    movement = np.zeros(length)
+    gait.add_to(movement, fs, motion_rms, rng["steps"])
+    if scenario.wander:
+        movement += scenario.wander * baseline(length, fs, duration_s, rng["wander"])
 
     channels = {}
-    for name in names:
+    for name in scenario.channel_names:
         if name == "ecg":
             channels[name] = _sample(_ecg(truth, beats), length, fs)
         else:
             channels[name] = clean * (scenario.ratio if name == "red" else 1.0)
         _add_noise(channels[name], scenario.snr_db, rng[name])
     # Motion changes both colours alike, which pulls their ratio towards 1 as it does in a sensor.
-    motion_rms = scenario.motion_strength * clean.std()
-    for span in spans["motion"]:
-        where = span_samples(span, fs)
-        movement = motion_rms * burst(clean[where].size, fs, rng["motion"])
-        for name in channels.keys() - {"ecg"}:
-            channels[name][where] += movement
+    optical = [samples for name, samples in channels.items() if name != "ecg"]
+    for burst in bursts:
+        where = span_samples(burst.span, fs)
+        jolt = motion_rms * burst.sampled(clean[where].size, fs)
+        for samples in optical:
+            samples[where] += jolt
+    for samples in optical:
+        samples += movement
     for name in channels.keys() & _LIGHT_LEVEL.keys():
         channels[name] -= clean.mean() * (scenario.ratio if name == "red" else 1.0)
         channels[name] *= -_PERFUSION * _LIGHT_LEVEL[name]
         channels[name] += _LIGHT_LEVEL[name]
-    for span in spans["gap"]:
-        for samples in channels.values():
-            samples[span_samples(span, fs)] = np.nan
-    return Synthesis(channels, clean, _within(truth, (length - 1) / fs, spans), _list(spans))
+    for samples in channels.values():
+        _blank(samples, fs, spans["gap"])
+
+    acc = None
+    if (acc_fs := scenario.acc_fs) is not None:
+        acc = acceleration(round(duration_s * acc_fs), acc_fs, bursts, gait, rng["acc"])
+        _blank(acc, acc_fs, spans["gap"])
+    truth = as_recorded(truth, (length - 1) / fs, spans)
+    return Synthesis(channels, clean, truth, list_artifacts(spans), acc)
 
 
-def _truth(beats: Heartbeats, waves: Waves, scenario: Scenario) -> pd.DataFrame:
-    kept = np.arange(_SPARE_BEATS, beats.time_s.size - _SPARE_BEATS)
-    points = true_points(waves, kept)
-    amplitude, onset_s = points.pop("amplitude"), points["onset_s"]
-    transit_s = (beats.period_s[kept] * scenario.rate_bpm / 60) ** _TRANSIT_EXPONENT
-    transit_s *= scenario.transit_s * (1 + _TRANSIT_SWING * breath(onset_s, scenario))
-    return pd.DataFrame(
-        {
-            **points,
-            "r_s": onset_s - transit_s,
-            "transit_s": transit_s,
-            "rate_bpm": 60 / (points["end_s"] - onset_s),
-            "amplitude": amplitude,
-            "shape": np.array(list(SHAPES), dtype=object)[waves.shape[kept]],
-        }
-    )
+def _checked_length(duration_s: float, fs: float, scenario: Scenario) -> int:
+    """The number of samples, if the simulation has enough of them and fits in memory."""
+    values_per_s = fs * (len(scenario.channel_names) + _SPARE_SIGNALS)
+    values_per_s += (scenario.acc_fs or 0) * (3 + _SPARE_SIGNALS)
+    size = duration_s * (8 * values_per_s + _BYTES_PER_SECOND)
+    what = f"A simulation of {duration_s:g} s at {fs:g} Hz"
+    require_memory(int(min(size, 1e30)), what, "Lower duration_s or fs.")
+    for name, rate in (("fs", fs), ("acc_fs", scenario.acc_fs)):
+        if rate is not None and round(duration_s * rate) < 2:
+            raise ArgumentError(
+                f"A simulation of {duration_s:g} s at {name}={rate:g} has fewer than 2 samples. "
+                f"Raise duration_s or {name}."
+            )
+    return round(duration_s * fs)
 
 
-def _within(truth: pd.DataFrame, last_s: float, spans: dict[str, FloatArray]) -> pd.DataFrame:
-    """The beats that peak inside the recording, each with the worst thing that touches it."""
-    truth = truth[truth["peak_s"].between(0, last_s)].reset_index(drop=True)
-    onset_s, end_s = truth["onset_s"].to_numpy(), truth["end_s"].to_numpy()
-    marks = {
-        "gap": touched(onset_s, end_s, spans["gap"]),
-        "motion": touched(onset_s, end_s, spans["motion"]),
-        "edge": (onset_s < 0) | (end_s > last_s),
-    }
-    return truth.assign(artifact=np.select(list(marks.values()), list(marks), ""))
-
-
-def _list(spans: dict[str, FloatArray]) -> pd.DataFrame:
-    table = pd.DataFrame(np.concatenate(list(spans.values())), columns=["start_s", "stop_s"])
-    table["kind"] = np.repeat(list(spans), [len(rows) for rows in spans.values()])
-    return table.sort_values("start_s", ignore_index=True)
+def _blank(samples: FloatArray, fs: float, gaps: FloatArray) -> None:
+    for span in gaps:
+        samples[..., span_samples(span, fs)] = np.nan
 
 
 def _ecg(truth: pd.DataFrame, beats: Heartbeats) -> Callable[[FloatArray], FloatArray]:

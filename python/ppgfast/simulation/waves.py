@@ -5,11 +5,11 @@ it runs off through diastole. Without that the line between two pulses is flat, 
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 
 import numpy as np
 
-from ppgfast._base.arrays import FloatArray, IndexArray
+from ppgfast._base.arrays import BoolArray, FloatArray, IndexArray
 from ppgfast.simulation.rhythm import Heartbeats, breath
 from ppgfast.simulation.scenario import Scenario
 from ppgfast.simulation.shapes import PREMATURE, SHAPES
@@ -25,7 +25,6 @@ _TAILS = 2
 
 # Relative changes from beat to beat.
 _HEIGHT_SCATTER, _TIMING_SCATTER = 0.03, 0.015
-_BREATHING_DEPTH = 0.06
 # A heart that has had longer to fill ejects more.
 _FILLING_EXPONENT = 0.6
 _PREMATURE_HEIGHT = 0.85
@@ -34,6 +33,7 @@ _MEAN_RUN_BEATS = 20
 _FOOT_WIDTHS = 5.5  # of the direct wave: no foot lies further before its centre
 _GRID_POINTS = 20
 _HALVINGS = 3
+_RIVAL_CREST = 0.9  # of the highest point on the grid
 _BEATS_AT_ONCE = 1024
 
 
@@ -64,6 +64,10 @@ class Waves:
         for neighbour in (-1, 0, 1):
             total += self._direct(time_s, beat + neighbour)
         return total
+
+    def where(self, keep: BoolArray) -> "Waves":
+        """The waves of the beats that `keep` marks."""
+        return Waves(*(getattr(self, field.name)[keep] for field in fields(self)))
 
     def _direct(self, time_s: FloatArray, beat: IndexArray) -> FloatArray:
         distance = (time_s - self.direct_s.take(beat)) / self.direct_width_s.take(beat)
@@ -99,14 +103,16 @@ def draw_waves(beats: Heartbeats, scenario: Scenario, rng: np.random.Generator) 
     stretch = np.minimum(slowness**_STRETCH_EXPONENT, _MOST_STRETCH)
     filling = np.diff(beats.time_s, prepend=beats.time_s[0] - beats.period_s[0]) / beats.period_s
     height = filling**_FILLING_EXPONENT * np.where(beats.premature, _PREMATURE_HEIGHT, 1)
-    height *= (1 + _BREATHING_DEPTH * breath(beats.time_s, scenario)) / np.maximum(1, 0.4 + echo)
+    breathing, swings = breath(beats.time_s, scenario), scenario.swings
+    height *= (1 + swings.height * breathing) / np.maximum(1, 0.4 + echo)
     height *= scattered(_HEIGHT_SCATTER)
     # All shapes have the same lead, so that a change of shape leaves the rhythm alone.
     direct_s = beats.time_s + _LEAD_WIDTHS * SHAPES["notched"].direct_width_s * stretch
-    direct_width_s = width * stretch * scattered(_TIMING_SCATTER)
-    reflected_s = direct_s + delay * stretch * scattered(_TIMING_SCATTER)
+    breadth = stretch * (1 + swings.width * breathing)
+    direct_width_s = width * breadth * scattered(_TIMING_SCATTER)
+    reflected_s = direct_s + delay * breadth * scattered(_TIMING_SCATTER)
     skew = _SKEW * np.sqrt(slowness / stretch)
-    growth_s = echo_width * stretch * scattered(_TIMING_SCATTER) / skew
+    growth_s = echo_width * breadth * scattered(_TIMING_SCATTER) / skew
     return Waves(
         start_s=beats.time_s,
         shape=shape,
@@ -148,9 +154,9 @@ def _points(waves: Waves, beats: IndexArray) -> dict[str, FloatArray]:
     past_reflection = waves.birth_s[beats] + 1.2 * waves.growth_s[beats]
     grid = np.linspace(onset, np.minimum(end, past_reflection), _GRID_POINTS)
     heights = waves(grid)
-    climb, top = np.diff(heights, axis=0), heights.argmax(axis=0)
+    climb = np.diff(heights, axis=0)
+    peak, top = _highest_crest(waves, grid, heights)
     falling = np.arange(len(climb))[:, None] >= top
-    peak = _summit(waves, grid, top)
     again = (climb > 0) & falling
     low, high = again.argmax(axis=0), len(climb) - again[::-1].argmax(axis=0)
     steepest = np.where(falling, -np.inf, climb).argmax(axis=0)
@@ -163,6 +169,26 @@ def _points(waves: Waves, beats: IndexArray) -> dict[str, FloatArray]:
         "end_s": end,
         "amplitude": waves(peak) - heights[0],
     }
+
+
+def _highest_crest(
+    waves: Waves, grid: FloatArray, heights: FloatArray
+) -> tuple[FloatArray, IndexArray]:
+    """The time of each column's highest crest, and the row of `grid` that is nearest to it."""
+    top = heights.argmax(axis=0)
+    peak = _summit(waves, grid, top)
+    # Of two crests that are nearly level, the grid may hit the lower one better.
+    others = np.full_like(heights, -np.inf)
+    crest = (heights[1:-1] > heights[:-2]) & (heights[1:-1] > heights[2:])
+    others[1:-1][crest] = heights[1:-1][crest]
+    others[top, np.arange(top.size)] = -np.inf
+    close = np.flatnonzero(others.max(axis=0) > _RIVAL_CREST * heights.max(axis=0))
+    if close.size:
+        rival = others[:, close].argmax(axis=0)
+        rival_s = _summit(waves, grid[:, close], rival)
+        higher = waves(rival_s) > waves(peak[close])
+        peak[close[higher]], top[close[higher]] = rival_s[higher], rival[higher]
+    return peak, top
 
 
 def _summit(
