@@ -14,7 +14,9 @@ FIGURES = []
 
 
 def pytest_addoption(parser):
-    parser.addoption("--write-page", action="store_true", help="update docs/performance.md")
+    parser.addoption(
+        "--write-page", action="store_true", help="update docs/validation/performance.md"
+    )
 
 
 def pytest_runtest_setup():

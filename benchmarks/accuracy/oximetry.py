@@ -5,6 +5,7 @@ import warnings
 import numpy as np
 
 import ppgfast as pf
+from benchmarks.pages import markdown_table
 from benchmarks.signals import FS, recordings_folder
 from tests.naive.pulses import peak_to_peak_ratio
 
@@ -38,14 +39,21 @@ def simulated_errors(options, tremor):
 
 
 def simulated_table():
-    yield "| simulated light | mean error | largest | no ratio | peak to peak, mean | target |"
-    yield "|---|---|---|---|---|---|"
+    rows = []
     for name, (options, tremor, target) in CASES.items():
         ours, simple = simulated_errors(options, tremor)
-        yield (
-            f"| {name} | {np.nanmean(ours):.2f} % | {np.nanmax(ours):.2f} % "
-            f"| {100 * np.isnan(ours).mean():.0f} % | {simple.mean():.2f} % | {target} |"
-        )
+        errors = f"{np.nanmean(ours):.2f} %", f"{np.nanmax(ours):.2f} %"
+        withheld = f"{100 * np.isnan(ours).mean():.0f} %"
+        rows.append([name, *errors, withheld, f"{simple.mean():.2f} %", target])
+    header = [
+        "simulated light",
+        "mean error",
+        "largest",
+        "no ratio",
+        "peak to peak, mean",
+        "target",
+    ]
+    return markdown_table(header, rows)
 
 
 def camera_readings(path, colour):
@@ -60,11 +68,7 @@ def camera_readings(path, colour):
 
 
 def camera_table():
-    yield (
-        "| subject | red over | windows with a ratio | correlation with SpO₂ | own line "
-        "| the other's line | a constant |"
-    )
-    yield "|---|---|---|---|---|---|---|"
+    rows = []
     paths = sorted((recordings_folder() / "phone_camera").glob("*.npz"))
     for colour in ("blue", "green"):
         readings = {path.stem: camera_readings(path, colour) for path in paths}
@@ -75,14 +79,12 @@ def camera_table():
                 pf.fit_calibration(*others)(ratio),
                 spo2_pct.mean(),
             )
-            errors = " | ".join(f"{np.sqrt(np.mean((g - spo2_pct) ** 2)):.1f}" for g in guesses)
+            errors = [f"{np.sqrt(np.mean((guess - spo2_pct) ** 2)):.1f}" for guess in guesses]
             correlation = np.corrcoef(ratio, spo2_pct)[0, 1]
-            yield f"| {name} | {colour} | {100 * share:.0f} % | {correlation:+.2f} | {errors} |"
+            rows.append([name, colour, f"{100 * share:.0f} %", f"{correlation:+.2f}", *errors])
+    header = ["subject", "red over", "windows with a ratio", "correlation with SpO₂"]
+    return markdown_table([*header, "own line", "the other's line", "a constant"], rows)
 
 
-def report() -> str:
-    return "\n".join([*simulated_table(), "", *camera_table()])
-
-
-if __name__ == "__main__":
-    print(report())
+def report() -> dict[str, str]:
+    return {"simulated oximetry": simulated_table(), "camera oximetry": camera_table()}

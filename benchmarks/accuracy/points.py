@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 import ppgfast as pf
+from benchmarks.pages import markdown_table
 from benchmarks.signals import recordings_folder
 
 POINTS = ("onset", "upslope", "peak", "notch", "end", "a", "b", "c", "d", "e")
@@ -64,29 +65,19 @@ def _marked_table():
     marked = dict(np.load(recordings_folder() / "ppg_bp_points" / "pulses.npz"))
     ours = errors_ms(marked, our_points)
     peers = [errors_ms(marked, neurokit_points(method)) for method in PADDING_S]
-    lines = [
-        "Mean absolute error in ms on PPG-BP, and the share of the marked points that was found.\n",
-        "| point | ppgfast | its RMS | target | NeuroKit2 elgendi | NeuroKit2 charlton "
-        "| between the two people |",
-        "|---|---|---|---|---|---|---|",
-    ]
+    rows = []
     for point in POINTS:
         rms = np.sqrt(np.nanmean(ours[point] ** 2))
         target = f"{TARGETS_MS[point]} (97%)" if point in TARGETS_MS else ""
         apart = 1000 * np.nanmean(np.abs(np.diff(marked[point]))) / marked["fs"]
-        others = " | ".join(_cell(peer[point]) for peer in peers)
-        lines.append(
-            f"| {point} | {_cell(ours[point])} | {rms:.1f} | {target} | {others} | {apart:.1f} |"
-        )
-    return lines
+        others = [_cell(peer[point]) for peer in peers]
+        rows.append([point, _cell(ours[point]), f"{rms:.1f}", target, *others, f"{apart:.1f}"])
+    peer_names = [f"NeuroKit2 {method}" for method in PADDING_S]
+    header = ["point", "ppgfast", "its RMS", "target", *peer_names, "between the two people"]
+    return markdown_table(header, rows)
 
 
 def _simulated_table():
-    lines = [
-        "Mean absolute error in ms on 2 simulated minutes.\n",
-        f"| Hz | beats a minute | SNR, dB | {' | '.join(SIMULATED)} |",
-        "|---" * (3 + len(SIMULATED)) + "|",
-    ]
     cases = [
         (125, 70, 40),
         (20, 70, 40),
@@ -95,19 +86,17 @@ def _simulated_table():
         (125, 180, 40),
         (125, 70, 20),
     ]
+    rows = []
     for fs, rate_bpm, snr_db in cases:
         simulation = pf.simulate(120, fs, rate_bpm=rate_bpm, snr_db=snr_db)
         points, truth = pf.pulse_points(simulation.recording.ppg, fs), simulation.truth
-        rows = np.abs(points["peak_s"].to_numpy()[:, None] - truth["peak_s"].to_numpy()).argmin(1)
-        errors = (points[f"{p}_s"] - truth[f"{p}_s"].to_numpy()[rows] for p in SIMULATED)
-        cells = " | ".join(f"{1000 * error.abs().mean():.1f}" for error in errors)
-        lines.append(f"| {fs:,} | {rate_bpm} | {snr_db} | {cells} |")
-    return lines
+        distance = np.abs(points["peak_s"].to_numpy()[:, None] - truth["peak_s"].to_numpy())
+        nearest = distance.argmin(axis=1)
+        errors = (points[f"{p}_s"] - truth[f"{p}_s"].to_numpy()[nearest] for p in SIMULATED)
+        cells = [f"{1000 * error.abs().mean():.1f}" for error in errors]
+        rows.append([f"{fs:,}", rate_bpm, snr_db, *cells])
+    return markdown_table(["Hz", "beats a minute", "SNR, dB", *SIMULATED], rows)
 
 
-def report() -> str:
-    return "\n".join([*_marked_table(), "", *_simulated_table()])
-
-
-if __name__ == "__main__":
-    print(report())
+def report() -> dict[str, str]:
+    return {"marked points": _marked_table(), "simulated points": _simulated_table()}

@@ -3,6 +3,7 @@
 import numpy as np
 
 import ppgfast as pf
+from benchmarks.pages import markdown_table
 
 SHAPES = ["notched", "dicrotic", "shoulder", "rounded"]
 MATCH_S = 0.15
@@ -30,7 +31,7 @@ def share_right(fs, snr_db, *, duration_s=600, seed=0, count=None, **options):
     return right / max(len(beats), np.sum(new.truth["artifact"] == ""))
 
 
-def report() -> str:
+def report() -> dict[str, str]:
     cases = [
         ("rest", 125, 15, "98%", {}),
         ("rest", 125, 5, "", {}),
@@ -40,18 +41,9 @@ def report() -> str:
         ("irregular", 125, 15, "", {"rhythm": "irregular"}),
         ("irregular, `count=4`", 125, 15, "", {"rhythm": "irregular", "count": 4}),
     ]
-    lines = [
-        "New beats labelled rightly, over 5 pairs of 10-minute recordings.\n",
-        "| rhythm | Hz | SNR, dB | mean | worst pair | target |",
-        "|---|---|---|---|---|---|",
-    ]
+    rows = []
     for name, fs, snr_db, target, options in cases:
         shares = [share_right(fs, snr_db, seed=seed, **options) for seed in range(5)]
-        lines.append(
-            f"| {name} | {fs} | {snr_db} | {np.mean(shares):.1%} | {min(shares):.1%} | {target} |"
-        )
-    return "\n".join(lines)
-
-
-if __name__ == "__main__":
-    print(report())
+        rows.append([name, fs, snr_db, f"{np.mean(shares):.1%}", f"{min(shares):.1%}", target])
+    header = ["rhythm", "Hz", "SNR, dB", "mean", "worst pair", "target"]
+    return {"template labels": markdown_table(header, rows)}

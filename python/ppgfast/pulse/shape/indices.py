@@ -65,7 +65,7 @@ def pulse_indices(
         A row for each row of `points`: `onset_s`, `good`, then amplitudes, times, slopes, areas,
         ratios, and the place of four indices in their reference ranges. Amplitudes are in the
         units of `x`, above the line from the onset to the end. An index whose point is not
-        there is NaN. docs/pulse-shape.md defines every column.
+        there is NaN. docs/guide/pulse-shape.md defines every column.
 
     Examples
     --------
