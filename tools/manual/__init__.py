@@ -1,0 +1,1 @@
+"""Builds the parts of the site that are not written by hand."""
