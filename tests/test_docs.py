@@ -1,4 +1,4 @@
-"""Every example of the manual runs: each page top to bottom, in an empty folder."""
+"""The manual's examples run, each page top to bottom in an empty folder, and it omits nothing."""
 
 import re
 import runpy
@@ -8,7 +8,9 @@ from pathlib import Path
 import pytest
 from typer.testing import CliRunner
 
-from ppgfast.cli.main import app
+import ppgfast.view
+from ppgfast.cli.main import COMMANDS, app
+from tools.manual import c_reference, command_reference, python_reference
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -45,3 +47,23 @@ def test_links_lead_somewhere(page):
 def test_the_service_example_runs(capsys):
     runpy.run_path(str(ROOT / "examples" / "service_loop.py"), run_name="__main__")
     assert capsys.readouterr().out.startswith("20 blocks")
+
+
+def test_the_reference_has_every_public_name():
+    text = "\n".join(python_reference.pages().values())
+    headings = set(re.findall(r"heading: ([\w.]+)", text))
+    names = {f"{m.__name__}.{name}" for m in (ppgfast, ppgfast.view) for name in m.__all__}
+    assert names - headings == set()
+    assert "Simulation" in headings  # which users meet only as a result
+
+
+def test_the_reference_has_every_command():
+    headings = re.findall(r"^## ppgfast (.*)", command_reference.page(), re.MULTILINE)
+    assert {*COMMANDS, "templates build"} <= set(headings)
+
+
+def test_the_reference_has_every_name_in_the_c_header():
+    header = (ROOT / "cpp/include/ppgfast/ppgfast.h").read_text()
+    names = set(re.findall(r"\b(?:ppgfast|PPGFAST)_\w+", header)) - {"PPGFAST_H", "PPGFAST_API"}
+    assert len(names) > 50
+    assert names - set(re.findall(r"\w+", c_reference.page(header))) == set()
