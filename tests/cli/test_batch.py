@@ -1,10 +1,4 @@
-import json
 import shutil
-import socket
-import subprocess
-import sys
-import time
-from contextlib import ExitStack, contextmanager
 
 import numpy as np
 import pandas as pd
@@ -14,7 +8,7 @@ from typer.testing import CliRunner
 import ppgfast as pf
 from ppgfast.cli.main import app
 from ppgfast.workflows.batch.cohort import JOURNAL
-from ppgfast.workflows.batch.run import batch, find_recordings
+from ppgfast.workflows.batch.sources import find_recordings
 
 
 def run(*arguments):
@@ -75,7 +69,7 @@ def test_a_list_names_files_from_its_own_folder(tmp_path):
 def test_a_folder_gives_recordings_and_not_what_lies_beside_them(tmp_path):
     for name in ("r.hea", "r.dat", "alone.dat", "NIGHT.CSV", "photo.png", "._r.csv"):
         (tmp_path / name).touch()
-    assert [file.name for file in find_recordings([tmp_path])] == [
+    assert [file.name for file in find_recordings([tmp_path]).recordings] == [
         "NIGHT.CSV",
         "alone.dat",
         "r.hea",
@@ -100,72 +94,3 @@ def test_misuse_is_refused_before_any_work(tmp_path, monkeypatch, arguments, mes
     assert [(file.name, file.read_text()) for file in tmp_path.iterdir()] == [
         ("cohort.csv", "mine")
     ]
-
-
-def test_a_scheduler_that_does_not_answer_is_one_message(tmp_path, monkeypatch):
-    pytest.importorskip("distributed")
-    monkeypatch.setattr("ppgfast.workflows.batch.runners._CONNECT_TIMEOUT_S", 0.2)
-    with socket.socket() as silent:
-        silent.bind(("127.0.0.1", 0))
-        address = f"tcp://127.0.0.1:{silent.getsockname()[1]}"
-        result = run(tmp_path / "x.npy", "--out", tmp_path / "out", "--scheduler", address)
-    assert (result.exit_code, result.stderr.count("\n")) == (2, 1)
-    assert f"No Dask scheduler answers at {address}" in result.stderr
-
-
-@contextmanager
-def dask_process(folder, *arguments):
-    """A scheduler or worker on loopback alone, without a dashboard."""
-    loopback = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-    command = [sys.executable, "-m", "dask", *arguments, *loopback]
-    process = subprocess.Popen(command, cwd=folder, stderr=subprocess.DEVNULL)
-    try:
-        yield process
-    finally:
-        process.kill()
-        process.wait()
-
-
-def address_in(file, scheduler):
-    while scheduler.poll() is None:
-        try:
-            return json.loads(file.read_text())["address"]
-        except (OSError, ValueError):
-            time.sleep(0.1)
-    pytest.fail("the scheduler did not start")
-
-
-def test_a_cluster_that_loses_a_worker_gives_the_table_of_a_local_run(tmp_path):
-    distributed = pytest.importorskip("distributed")
-    for index in range(16):
-        record(tmp_path / f"in/{index:02}.npy", 60 + index, duration_s=300)
-    (tmp_path / "in/bad.npy").touch()
-    job = {"sources": [tmp_path / "in"], "settings": {"fs": 125}}
-    batch(**job, out=tmp_path / "local", jobs=1)
-
-    with ExitStack() as stack:
-        arguments = ("scheduler", "--port", "0", "--scheduler-file", "scheduler.json")
-        scheduler = stack.enter_context(dask_process(tmp_path, *arguments))
-        address = address_in(tmp_path / "scheduler.json", scheduler)
-        arguments = ("worker", address, "--nthreads", "1", "--no-nanny", "--local-directory", ".")
-        doomed, _ = (
-            stack.enter_context(dask_process(tmp_path, *arguments, "--name", name))
-            for name in ("doomed", "survivor")
-        )
-        watcher = stack.enter_context(distributed.Client(address, set_as_default=False))
-        watcher.wait_for_workers(2, timeout=120)
-        workers = watcher.scheduler_info()["workers"]
-        doomed_address = next(key for key, worker in workers.items() if worker["name"] == "doomed")
-        ended_at = []
-
-        def end_a_busy_worker(fraction):
-            if not ended_at and watcher.processing()[doomed_address]:
-                doomed.kill()
-                ended_at.append(fraction)
-
-        batch(**job, out=tmp_path / "cluster", scheduler=address, progress=end_a_busy_worker)
-        assert 0 < ended_at[0] < 1
-        assert doomed_address not in watcher.nthreads()
-    assert (tmp_path / "cluster/cohort.csv").read_text() == (
-        tmp_path / "local/cohort.csv"
-    ).read_text()

@@ -7,15 +7,17 @@ from typing import Annotated
 import typer
 
 from ppgfast._base.errors import FileError, FormatError
-from ppgfast.cli import analysis_options as settings
 from ppgfast.cli import options
+from ppgfast.cli.analysis_options import PERSONAL, takes_settings
 from ppgfast.cli.analyze import write_result
 from ppgfast.cli.progress import printable, progress_bar
+from ppgfast.workflows.analyze.settings import Settings
 
 _SOME_FAILED_STATUS = 1
 _LISTED_FAILURES = 20
 
 
+@takes_settings(without=PERSONAL)
 def command(
     out: options.OutFolder,
     sources: Annotated[
@@ -34,19 +36,8 @@ def command(
     full: Annotated[
         bool, typer.Option("--full", help="Also keep each recording's tables and report.")
     ] = False,
-    fs: options.Fs = None,
-    channel: options.Channel = None,
-    red: settings.Red = None,
-    ir: settings.Ir = None,
-    ecg: settings.Ecg = None,
-    polarity: options.Polarity = "auto",
-    wavelet: settings.Wavelet = "db4",
-    level: settings.Level = None,
-    rule: settings.Rule = "bayes",
-    templates: settings.Templates = None,
-    calibration: settings.Calibration = None,
-    window: settings.Window = 8.0,
-    step: settings.Step = 2.0,
+    *,
+    settings: Settings,
     overwrite: Annotated[
         bool, typer.Option("--overwrite", help="Start afresh; skip nothing that is finished.")
     ] = False,
@@ -56,24 +47,10 @@ def command(
     from ppgfast.workflows.batch.run import batch
 
     with progress_bar("Analysing") as progress:
-        table, skipped = batch(
+        table, skipped, outdated = batch(
             [*(sources or []), *(_listed(listing) if listing else [])],
             out,
-            settings={
-                "fs": fs,
-                "channel": channel,
-                "red": red,
-                "ir": ir,
-                "ecg": ecg,
-                "polarity": polarity,
-                "wavelet": wavelet,
-                "level": level,
-                "rule": rule,
-                "templates": templates,
-                "calibration": settings.coefficients(calibration),
-                "window_s": window,
-                "step_s": step,
-            },
+            settings=settings,
             writer=write_result if full else None,
             jobs=jobs,
             scheduler=scheduler,
@@ -89,6 +66,11 @@ def command(
         f"Wrote {out / TABLE}: {len(table) - len(failed) - skipped:,} analysed, "
         f"{skipped:,} skipped as finished, {len(failed):,} failed."
     )
+    if outdated:
+        typer.echo(
+            f"Another version of ppgfast made {outdated:,} of the rows, and its figures may "
+            "differ. --overwrite analyses them again."
+        )
     if len(failed):
         raise typer.Exit(_SOME_FAILED_STATUS)
 

@@ -1,8 +1,14 @@
 """Writes results whole or not at all, and never over an input or a file that is not ours."""
 
-from ppgfast.io.output.files import StrPath, atomic_file, write_errors
-from ppgfast.io.output.folders import atomic_folder, locked_folder, reading_folder, recover_folder
-from ppgfast.io.output.manifest import MANIFEST, result_files
+from ppgfast.io.output.files import StrPath, atomic_file, refuse_inputs, write_errors
+from ppgfast.io.output.folders import (
+    atomic_folder,
+    locked_folder,
+    reading_folder,
+    recover_folder,
+    result_names,
+)
+from ppgfast.io.output.manifest import MANIFEST
 from ppgfast.io.output.tables import encodable, restore_text, write_csv
 
 __all__ = [
@@ -14,8 +20,9 @@ __all__ = [
     "locked_folder",
     "reading_folder",
     "recover_folder",
+    "refuse_inputs",
     "restore_text",
-    "result_files",
+    "result_names",
     "write_csv",
     "write_errors",
 ]

@@ -104,6 +104,12 @@ def reading_folder(folder: Path) -> Iterator[None]:
             raise FileError(f"Another run replaced {folder} while it was read. Read it again.")
 
 
+def result_names(folder: Path) -> set[str]:
+    """The names of the files in `folder` that are results, even if a kill cut their swap short."""
+    places = (folder, folder / _NEW, folder / _OLD) if _swap_is_unfinished(folder) else (folder,)
+    return {name for place in places for name in Manifest.read(place).names}
+
+
 def _manifest_stamp(folder: Path) -> tuple[int, int] | None:
     try:
         status = (folder / MANIFEST).stat()

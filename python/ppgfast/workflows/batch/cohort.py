@@ -1,18 +1,18 @@
-"""The table of a batch, and the journal that lets a second run skip what is finished."""
+"""The table of a batch: a row for each recording."""
 
-import json
+import csv
 from collections.abc import Sequence
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
-from ppgfast._base.errors import FileError
-from ppgfast.io.output import atomic_file, write_errors
+from ppgfast.io.output import encodable, restore_text
 
+# What the folder of a batch holds.
 TABLE = "cohort.csv"
 JOURNAL = ".ppgfast-batch"
+RESULTS = "recordings"
 
 Row = dict[str, Any]
 
@@ -51,44 +51,22 @@ def failure_row(message: str) -> Row:
 
 def cohort_table(files: Sequence[Path], rows: Sequence[Row]) -> pd.DataFrame:
     """A row for each file, in their order."""
-    table = pd.DataFrame([{"file": str(f), **row} for f, row in zip(files, rows, strict=True)])
+    named = ({"file": str(file), **row} for file, row in zip(files, rows, strict=True))
+    table = pd.DataFrame(map(_encodable, named))
     return table[sorted(table.columns, key=lambda name: (name not in _LEADING, name == "notes"))]
 
 
-class Journal:
-    """A line of settings, then a line for each finished recording, appended as it finishes."""
+def finished_files(table: Path) -> list[str]:
+    """The files that did not fail, in the table that an earlier run wrote, if one did."""
+    if not table.is_file():
+        return []
+    with table.open(encoding="utf-8-sig", errors="replace", newline="") as stream:
+        rows = csv.DictReader(stream)
+        return [
+            restore_text(row.get("file") or "") for row in rows if row.get("status") != "failed"
+        ]
 
-    def __init__(self, folder: Path, settings: dict[str, Any], *, overwrite: bool) -> None:
-        self._path = folder / JOURNAL
-        self.rows: dict[str, Row] = {}
-        heading = json.dumps(settings, sort_keys=True)
-        with write_errors(folder):
-            if not self._path.exists():
-                if (folder / TABLE).exists():
-                    raise FileError(
-                        f"{folder / TABLE} is not from an earlier batch, so it is never replaced. "
-                        "Move it, or name another folder."
-                    )
-            elif not overwrite:
-                self._resume(heading)
-                return
-            with atomic_file(self._path, overwrite=True) as draft:
-                draft.write_text(heading)
-            (folder / TABLE).unlink(missing_ok=True)
 
-    def _resume(self, heading: str) -> None:
-        with self._path.open(errors="replace") as lines:
-            if lines.readline().strip() != heading:
-                raise FileError(
-                    f"{self._path.parent} holds a batch with other settings. "
-                    "Pass --overwrite to start afresh, or name another folder."
-                )
-            for line in lines:
-                with suppress(ValueError, TypeError):  # a line that a crash cut short is done again
-                    key, row = json.loads(line)
-                    self.rows[key] = row
-
-    def add(self, key: str, row: Row) -> None:
-        """Record that the recording `key` is finished."""
-        with write_errors(self._path.parent), self._path.open("a") as lines:
-            lines.write("\n" + json.dumps([key, row]))
+def _encodable(row: Row) -> Row:
+    """A file's name, which a message may quote, need not be UTF-8, but a table's text must."""
+    return {name: encodable(cell) if isinstance(cell, str) else cell for name, cell in row.items()}

@@ -1,12 +1,9 @@
 """Analyses many recordings, each in a process of its own, into one cohort table."""
 
-import hashlib
 import os
-import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Generator, Sequence
 from contextlib import closing
-from dataclasses import dataclass
-from functools import partial
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -15,171 +12,155 @@ import pandas as pd
 
 from ppgfast._base.arguments import as_count
 from ppgfast._base.blocks import Progress
-from ppgfast._base.errors import ArgumentError, PpgfastError
-from ppgfast._engine import backend_info, config
-from ppgfast.io.output import atomic_file, atomic_folder, result_files, write_csv
-from ppgfast.io.read import SUFFIXES
-from ppgfast.workflows.analyze.analysis import FORMAT_VERSION, Analysis
-from ppgfast.workflows.analyze.run import analyze
+from ppgfast._base.errors import ArgumentError, FileError, FormatError, PpgfastError
+from ppgfast._base.processors import within_cpu_quota
+from ppgfast._engine import backend_info
+from ppgfast.io.output import encodable, locked_folder, recover_folder, refuse_inputs, write_csv
+from ppgfast.workflows.analyze.analysis import read_summary
+from ppgfast.workflows.analyze.run import run_analysis
+from ppgfast.workflows.analyze.settings import Settings
+from ppgfast.workflows.batch.cluster import run_on_cluster
 from ppgfast.workflows.batch.cohort import (
-    JOURNAL,
     TABLE,
-    Journal,
     Row,
     cohort_table,
     failure_row,
     summary_row,
 )
-from ppgfast.workflows.batch.runners import run_locally, run_on_cluster
+from ppgfast.workflows.batch.journal import Journal
+from ppgfast.workflows.batch.processes import run_locally
+from ppgfast.workflows.batch.sources import Found, files_of, find_recordings, identity
+from ppgfast.workflows.batch.worker import Job, Writer
 
-# Writes the files of an analysis into a folder. It travels to the workers, so it must pickle.
-Writer = Callable[[Analysis, Path], None]
-
-_RESULTS = "recordings"
+# The settings that are right or wrong whatever the recording, and so can be tried on zeros.
+_TRIED = ("polarity", "wavelet", "level", "rule", "templates", "calibration", "window_s", "step_s")
 _TRIAL_SAMPLES, _TRIAL_FS = 1 << 16, 125.0
-_LONGEST_STEM = 80  # of a result folder's name; file systems allow 255 bytes
+
 _LOST = "The process that analysed it ended suddenly, perhaps for lack of memory."
 
 
 class Batch(NamedTuple):
-    """The cohort table, and how many of its rows an earlier run had finished."""
+    """The cohort table, how many rows an earlier run had finished, and how many another version."""
 
     table: pd.DataFrame
     skipped: int
-
-
-@dataclass(frozen=True)
-class _Job:
-    """What is to be done with every file."""
-
-    settings: dict[str, Any]
-    out: Path
-    writer: Writer | None
-    threads: int
+    outdated: int
 
 
 def batch(
-    sources: Iterable[Path],
+    sources: Sequence[Path],
     out: Path,
     *,
-    settings: dict[str, Any],
+    settings: Settings,
     writer: Writer | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
     overwrite: bool = False,
     progress: Progress | None = None,
 ) -> Batch:
-    """Analyse the files and folders `sources` with the `settings` of `analyze`.
+    """Analyse the files and folders `sources` with the same `settings`.
 
     It writes `out/cohort.csv`, and with a `writer` a folder for each recording. A file that fails
     gets a row that says why. What an earlier run finished is skipped, unless the file has changed.
+    An earlier table and its journal stay until the new table is whole.
     """
     if scheduler is not None and jobs is not None:
         raise ArgumentError("--jobs is for local runs. A cluster's size is set by its workers.")
-    cores = backend_info().threads
-    jobs = cores if jobs is None else as_count(jobs, "jobs")
-    files = find_recordings(sources)
+    jobs = None if jobs is None else as_count(jobs, "jobs")
+    found, out = find_recordings(sources), out.expanduser()
+    files = found.recordings
     _try_settings(settings)
-    if templates := settings.get("templates"):
-        settings = {**settings, "templates": Path(templates).absolute()}
-    record = {**settings, "templates": templates and _identity(Path(templates))}
-    record |= {"format_version": FORMAT_VERSION, "full": writer is not None}
-    journal = Journal(out, record, overwrite=overwrite)
+    job = Job(_with_absolute_paths(settings), out.absolute(), writer, threads=1)
 
-    keys = [_identity(file) for file in files]
-    rows = {i: journal.rows[key] for i, key in enumerate(keys) if _is_done(journal, key, out)}
-    pending = [i for i in range(len(files)) if i not in rows]
-    if pending:
-        threads = 1 if scheduler else max(1, cores // min(jobs, len(pending)))
-        work = partial(_analyse, _Job(settings, out.absolute(), writer, threads))
-        tasks = [files[i].absolute() for i in pending]
-        run = (
-            run_on_cluster(work, tasks, scheduler) if scheduler else run_locally(work, tasks, jobs)
-        )
-        with closing(run):
-            for number, row in run:
-                index = pending[number]
-                rows[index] = row or failure_row(_LOST)
-                if rows[index]["status"] != "failed":
-                    journal.add(keys[index], rows[index])
+    with locked_folder(out) as drafts:
+        journal = Journal(out, drafts, settings, full=writer is not None, overwrite=overwrite)
+        if found.barren:
+            _refuse_to_lose_rows(found, journal.earlier_files(), out)
+        keys = {file: identity(files_of(file)) for file in files}
+        entries = {
+            file: journal.entries[key] for file, key in keys.items() if key in journal.entries
+        }
+        done = {file: entry for file, entry in entries.items() if _is_intact(entry.row, out)}
+        rows = {file: entry.row for file, entry in done.items()}
+        pending = [file for file in files if file not in done]
+        with closing(_analysed(pending, job, jobs, scheduler)) as results:
+            for file, row in results:
+                rows[file] = row
+                if row["status"] != "failed":
+                    journal.add(keys[file], row)
                 if progress:
                     progress(len(rows) / len(files))
 
-    table = cohort_table(files, [rows[i] for i in range(len(files))])
-    with atomic_file(out / TABLE, inputs=files, overwrite=True) as draft:
-        write_csv(table, draft)
-    return Batch(table, skipped=len(files) - len(pending))
-
-
-def find_recordings(sources: Iterable[Path]) -> list[Path]:
-    """The files among `sources`, and the recordings in and below its folders, once each."""
-    sources = list(sources)
-    found: dict[str, Path] = {}
-    for source in sources:
-        for file in _recordings_below(source) if source.is_dir() else [source]:
-            found.setdefault(os.path.realpath(file), file)
-    if not found:
-        where = ", ".join(map(str, sources)) or "what was given"
-        raise ArgumentError(
-            f"There is no recording in {where}. Name files, or a folder of files that end in "
-            f"{', '.join(SUFFIXES)}."
-        )
-    return list(found.values())
-
-
-def _recordings_below(top: Path) -> Iterator[Path]:
-    for parent, folders, names in os.walk(top):
-        folders[:] = sorted(name for name in folders if not name.startswith("."))
-        ours = {file.name for file in result_files(Path(parent))}
-        if JOURNAL in names:
-            ours.add(TABLE)
-        for name in sorted(set(names) - ours):
-            file = Path(parent, name)
-            has_header = (
-                file.suffix.lower() in (".dat", ".mat") and file.with_suffix(".hea").exists()
+        table = cohort_table(files, [rows[file] for file in files])
+        if (table["status"] == "failed").all() and journal.earlier_files():
+            raise FormatError(
+                f"No file could be analysed, so the batch in {out} stays as it was. "
+                f"{files[0]}: {rows[files[0]]['message']}"
             )
-            if name.lower().endswith(tuple(SUFFIXES)) and not (name.startswith(".") or has_header):
-                yield file
+        refuse_inputs([out / TABLE], files)
+        write_csv(table, drafts / TABLE)
+        journal.finish(drafts / TABLE)
+    return Batch(table, len(done), outdated=sum(entry.outdated for entry in done.values()))
 
 
-def _try_settings(settings: dict[str, Any]) -> None:
+def _analysed(
+    files: list[Path], job: Job, jobs: int | None, scheduler: str | None
+) -> Generator[tuple[Path, Row]]:
+    """Each file and its row, as it finishes."""
+    if not files:
+        return
+    tasks = [file.absolute() for file in files]
+    if scheduler:
+        run = run_on_cluster(job.analyse, tasks, scheduler)
+    else:
+        cores = within_cpu_quota(backend_info().threads)
+        jobs = min(jobs or cores, len(files))
+        run = run_locally(replace(job, threads=max(1, cores // jobs)).analyse, tasks, jobs)
+    with closing(run):
+        for number, result in run:
+            if isinstance(result, FileError):
+                raise result
+            yield files[number], result or failure_row(_LOST)
+
+
+def _try_settings(settings: Settings) -> None:
     """Refuse a bad setting once and at the start, and not for each file in turn."""
-    fs = _TRIAL_FS if settings.get("fs") is None else settings["fs"]
-    general = {k: v for k, v in settings.items() if k not in ("fs", "channel", "red", "ir", "ecg")}
-    analyze(np.zeros(_TRIAL_SAMPLES), fs, **general)
+    tried = {name: getattr(settings, name) for name in _TRIED}
+    fs = _TRIAL_FS if settings.fs is None else settings.fs
+    run_analysis(np.zeros(_TRIAL_SAMPLES), Settings(fs=fs, **tried))
 
 
-def _identity(file: Path) -> str:
-    """Text that changes when the file does, or the samples beside a WFDB header."""
-    parts: Sequence[Path] = [file, file.with_suffix(".dat")] if file.suffix == ".hea" else [file]
-    stats = [part.stat() for part in parts if os.access(part, os.F_OK)]
-    return " ".join([os.path.realpath(file), *(f"{s.st_size} {s.st_mtime_ns}" for s in stats)])
+def _with_absolute_paths(settings: Settings) -> Settings:
+    """A cluster's workers have working folders of their own."""
+    paths: dict[str, Any] = {
+        name: value.absolute()
+        for name, value in settings.as_arguments().items()
+        if isinstance(value, Path)
+    }
+    return replace(settings, **paths)
 
 
-def _is_done(journal: Journal, key: str, out: Path) -> bool:
-    row = journal.rows.get(key)
-    return row is not None and ("folder" not in row or (out / row["folder"]).is_dir())
+def _refuse_to_lose_rows(found: Found, earlier: list[str], out: Path) -> None:
+    """A path that leads nowhere gets a failed row, unless it may be why `earlier` ones would go."""
+    present = set(found.recordings) - set(found.barren)
+    kept = {encodable(os.path.realpath(file)) for file in present}
+    if lost := [file for file in earlier if encodable(os.path.realpath(file)) not in kept]:
+        raise FileError(
+            f"There is no recording at {found.barren[0]}, and the batch in {out} would lose "
+            f"{len(lost):,} of its rows, such as {lost[0]}. Mend that path, or leave it out."
+        )
 
 
-def _analyse(job: _Job, file: Path) -> Row:
-    """One recording's row. This runs in a worker."""
+def _is_intact(row: Row, out: Path) -> bool:
+    """Whether the row's folder, if it has one, still holds the result that the row is of.
+
+    A run with other settings may have replaced it, and then have been stopped.
+    """
+    if "folder" not in row:
+        return True
     try:
-        with config(threads=job.threads):
-            analysis = analyze(file, **job.settings)
-        row = summary_row(analysis.summary)
-        if job.writer is not None:
-            row["folder"] = f"{_RESULTS}/{_folder_name(file)}"
-            with atomic_folder(job.out / row["folder"], inputs=[file], overwrite=True) as draft:
-                job.writer(analysis, draft)
-    except PpgfastError as error:
-        return failure_row(str(error))
-    except Exception as error:  # noqa: BLE001 (whatever one file does must not stop the rest)
-        return failure_row(f"{type(error).__name__}: {error}")
-    return row
-
-
-def _folder_name(file: Path) -> str:
-    """The file's name, and a mark of its path, since devices give every recording one name."""
-    mark = hashlib.sha256(os.fsencode(os.path.realpath(file))).hexdigest()[:12]
-    stem = re.sub(r"[^\w-]", "_", file.stem, flags=re.ASCII)[:_LONGEST_STEM]
-    return f"{stem}-{mark}"
+        recover_folder(out / row["folder"])
+        stored = summary_row(read_summary(out / row["folder"]))
+    except (PpgfastError, OSError, ValueError, KeyError, TypeError):
+        return False
+    return all(row[name] == stored[name] for name in row.keys() & stored.keys())

@@ -1,22 +1,21 @@
-"""Runs many independent tasks on local processes or on a Dask cluster, and outlives a worker."""
+"""Runs many independent tasks on local processes, and outlives the death of one."""
 
 import multiprocessing
+import os
 import signal
 import threading
 import warnings
 from collections import deque
 from collections.abc import Callable, Generator, Iterator, Sequence
-from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
 from multiprocessing.connection import wait
 from typing import Any, TypeVar
 
-from ppgfast._base.errors import ArgumentError, FileError, PpgfastWarning
+from ppgfast._base.errors import PpgfastWarning
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
 
-_CONNECT_TIMEOUT_S = 15.0
 # The time that a worker gets to remove its partial files, once told to stop.
 _GRACE_S = 5.0
 
@@ -93,8 +92,16 @@ def _ctrl_c_ignored() -> Iterator[None]:
         signal.signal(signal.SIGINT, handler)
 
 
+def _end_with_parent() -> None:
+    """A worker whose parent was killed would go on, and hold a folder that the next run needs."""
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os.kill(os.getpid(), signal.SIGTERM)
+
+
 def _serve(work: Callable[[Any], Any], pipe: Any) -> None:
     warnings.simplefilter("ignore", PpgfastWarning)  # the results carry what these would say
+    threading.Thread(target=_end_with_parent, daemon=True).start()
     with suppress(EOFError, OSError, KeyboardInterrupt):
         while True:
             task = pipe.recv()
@@ -102,43 +109,3 @@ def _serve(work: Callable[[Any], Any], pipe: Any) -> None:
             result = work(task)
             signal.signal(signal.SIGTERM, signal.SIG_DFL)
             pipe.send(result)
-
-
-def run_on_cluster(
-    work: Callable[[Task], Result], tasks: Sequence[Task], scheduler: str
-) -> Generator[tuple[int, Result | None]]:
-    """As `run_locally`, on the workers of a Dask scheduler, which repeats a lost worker's tasks."""
-    try:
-        from distributed import Client, KilledWorker, as_completed
-    except ImportError:
-        raise ArgumentError(
-            "--scheduler needs Dask. Install it with: pip install 'ppgfast[cluster]'"
-        ) from None
-    try:
-        client = Client(scheduler, timeout=_CONNECT_TIMEOUT_S, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise FileError(
-            f"No Dask scheduler answers at {scheduler} ({error}). "
-            "Pass the address that `dask scheduler` prints, such as tcp://127.0.0.1:8786."
-        ) from None
-    with client:
-        if not client.nthreads():
-            warnings.warn(
-                f"The scheduler has no worker yet; waiting. Start one: dask worker {scheduler}",
-                PpgfastWarning,
-                stacklevel=2,
-            )
-        futures = client.map(work, tasks, pure=False)
-        numbers = {future.key: number for number, future in enumerate(futures)}
-        for future in as_completed(futures, loop=client.loop):
-            try:
-                result = future.result()
-            except KilledWorker:  # it took down one worker after another
-                result = None
-            except (CancelledError, ImportError) as error:
-                raise FileError(
-                    f"The cluster at {scheduler} failed ({error}). Check that it is running and "
-                    "that its workers have ppgfast, then run again to do what is left."
-                ) from None
-            future.release()
-            yield numbers[future.key], result
