@@ -16,7 +16,7 @@ CONDA := $(CURDIR)/.venvs/conda
 VENV := dev
 
 PACKAGE_FILES := pyproject.toml CMakeLists.txt \
-	$(shell find cpp python -type f -not -path '*/__pycache__/*' -not -path 'cpp/tests/*')
+	$(shell find cpp python -type f -not -path '*/__pycache__/*' -not -path 'cpp/tests/*' -not -name '*.so')
 DEV := $(CURDIR)/.venvs/$(VENV)/bin
 BENCH := $(CURDIR)/.venvs/bench/bin
 WITH_TOOLS := PATH="$(DEV):$$PATH"

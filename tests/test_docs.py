@@ -65,5 +65,5 @@ def test_the_reference_has_every_command():
 def test_the_reference_has_every_name_in_the_c_header():
     header = (ROOT / "cpp/include/ppgfast/ppgfast.h").read_text()
     names = set(re.findall(r"\b(?:ppgfast|PPGFAST)_\w+", header)) - {"PPGFAST_H", "PPGFAST_API"}
-    assert len(names) > 50
+    assert "ppgfast_run_f64" in names
     assert names - set(re.findall(r"\w+", c_reference.page(header))) == set()

@@ -9,6 +9,8 @@ trap 'rm -rf "$scratch"' EXIT
 cd "$scratch"
 
 git clone --quiet "$root" source
+# `make dev` leaves a core beside the sources, which no package may pick up.
+touch source/python/ppgfast/_engine/_core.left-by-make-dev.so
 python -m build --outdir dist source >build.log # the sdist, then the wheel from that sdist
 
 # check NAME BACKEND REQUIREMENT
@@ -21,7 +23,10 @@ import json, sys, ppgfast
 from importlib.resources import files
 assert abs(json.load(open(sys.argv[1]))["median_rate_bpm"] - 95) <= 2
 assert ppgfast.backend_info().name == sys.argv[2] and ppgfast.backend_info().isa != "scalar"
-assert all((files("ppgfast") / name).is_file() for name in ("py.typed", "_engine/_core.pyi"))
+for name in ("py.typed", "__init__.pyi", "view/__init__.pyi", "view/viewer/assets/viewer.js"):
+    assert (files("ppgfast") / name).is_file(), name
+cores = {file.name for file in (files("ppgfast") / "_engine").iterdir()}
+assert "_core.pyi" in cores and "_core.left-by-make-dev.so" not in cores
 PYTHON
   echo "passed: $1"
 }
@@ -34,9 +39,9 @@ CXX=no-such-compiler check no-compiler numba ./source
 add_extra() { python -m pip --python wheel/bin/python install --quiet "$(echo dist/*.whl)[$1]"; }
 add_extra formats
 wheel/bin/ppgfast analyze "$files/wfdb/mimic_perform_non_af_001.hea" --out wfdb-result
-wheel/bin/python -c "import h5py"
+wheel/bin/python -c "import bioread, fastavro, h5py, python_calamine"
 add_extra view
-wheel/bin/python -c "import ppgfast.view.viewer"
+wheel/bin/python -c "import ppgfast.view.viewer.server"
 add_extra cluster
 wheel/bin/python -c "import distributed, ppgfast.workflows.batch.runners"
 echo "passed: extras"
