@@ -3,6 +3,7 @@
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 import warnings
 from collections import deque
@@ -101,6 +102,8 @@ def _end_with_parent() -> None:
 
 def _serve(work: Callable[[Any], Any], pipe: Any) -> None:
     warnings.simplefilter("ignore", PpgfastWarning)  # the results carry what these would say
+    if sys.platform != "win32":
+        signal.signal(signal.SIGHUP, signal.SIG_IGN)  # the parent answers it, and stops us in order
     threading.Thread(target=_end_with_parent, daemon=True).start()
     with suppress(EOFError, OSError, KeyboardInterrupt):
         while True:
