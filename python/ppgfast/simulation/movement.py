@@ -28,8 +28,9 @@ _CADENCE_DRIFT, _CADENCE_DRIFT_S = 0.01, 10.0
 _BURST_G, _STEPS_G, _SENSOR_NOISE_G = 0.2, 0.6, 0.004
 _RUNNING_PER_MIN = 160.0
 
-# The baseline takes a new random level this often, so its power lies below 0.25 Hz.
-_BASELINE_TURN_S = 2.0
+# The baseline is a sum of lines, each of which takes a new random level every so many seconds.
+# Their sizes make its spectrum fall as that of a resting wrist does.
+_BASELINE_SIZES = {8.0: 0.8, 4.0: 0.55, 2.0: 0.22, 1.0: 0.07, 0.5: 0.02}
 
 
 @dataclass(frozen=True)
@@ -92,12 +93,16 @@ class Gait:
 
 
 def baseline(length: int, fs: float, duration_s: float, rng: np.random.Generator) -> FloatArray:
-    """The slow wander of a loose sensor: a spline through random levels, with an RMS near 1."""
+    """The slow wander of a loose sensor: splines through random levels, with an RMS near 1."""
     from scipy.interpolate import CubicSpline
 
-    turns_s = np.arange(-2, duration_s / _BASELINE_TURN_S + 3) * _BASELINE_TURN_S
-    line = CubicSpline(turns_s, rng.standard_normal(turns_s.size))
-    return np.asarray(line(np.arange(length) / fs))
+    finest_s = min(_BASELINE_SIZES)
+    knots_s = np.arange(duration_s / finest_s + 2) * finest_s
+    levels = np.zeros(knots_s.size)
+    for turn_s, size in _BASELINE_SIZES.items():
+        turns_s = np.arange(-2, duration_s / turn_s + 3) * turn_s
+        levels += CubicSpline(turns_s, size * rng.standard_normal(turns_s.size))(knots_s)
+    return np.asarray(CubicSpline(knots_s, levels)(np.arange(length) / fs))
 
 
 def acceleration(
