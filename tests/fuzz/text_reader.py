@@ -6,10 +6,7 @@
 The seeds below start a corpus in a temporary folder. Name a folder to keep one between runs.
 """
 
-import sys
-import tempfile
-import warnings
-from pathlib import Path
+from tests.fuzz import harness
 
 
 def _rows(form):
@@ -25,6 +22,9 @@ SEEDS = [
     "date time pleth\n" + _rows("01/02/24  11:59:{t:05.2f} {x}"),
     _rows('"4 Mar 2024 1:02:{t:05.2f} PM +01:00"\t{x}'),
     _rows("10:00:{t:06.3f} -> red={n}, ir={x}"),
+    "time,sensor,value\n" + _rows("{t},PPG,{x}\n{t},ECG,{n}"),
+    "time,acc_x,acc_y,acc_z,ppg\n" + _rows("{t},,,,{x}\n{t}1,1,{n},2,"),
+    "time_ecg,ecg,time_ppg,ppg1,ppg2,index\n" + _rows("{n}e-3,{n},{t},{x},{x},{n}") + "1,1,,,,20\n",
     "Interval= 8 ms\n" + _rows("{x}").replace("\n", ","),
     '# OpenSignals\n# {"a": {"sensor": ["BVP"], "column": ["nSeq", "A"], "sampling rate": 10}}\n'
     + _rows("{n}\t{x}"),
@@ -32,44 +32,10 @@ SEEDS = [
 
 
 def check(content):
-    """The recording in `content` or its refusal. Anything else, a warning too, is raised.
+    from ppgfast.io import devices
 
-    `read` would report an unforeseen exception as damage, so this calls the layer under it.
-    """
-    from ppgfast._base.errors import PpgfastError
-    from ppgfast.io.assemble import assemble
-    from ppgfast.io.storage import TemporaryFile
-    from ppgfast.io.text import read_text
-
-    file = TemporaryFile("fuzzed.csv")
-    file.append(content)
-    with warnings.catch_warnings(action="error", category=RuntimeWarning):
-        try:
-            contents = read_text(file, lambda fraction: None)
-            fs = 50.0 if len(content) % 2 else None
-            recording = assemble(contents, Path(file.name), fs, None)
-        except PpgfastError as error:
-            return error
-        assert 0 < recording.fs < float("inf")
-        for channel in recording.channels[:4]:
-            for start in (0, max(0, recording.length - 500)):
-                samples = recording.samples(start, start + 500, channel)
-                assert samples.size == min(500, recording.length)
-    return recording
-
-
-def main():
-    import atheris
-
-    with atheris.instrument_imports(include=["ppgfast"]):
-        check(SEEDS[0].encode())
-    with tempfile.TemporaryDirectory() as corpus:
-        for number, seed in enumerate(SEEDS):
-            Path(corpus, str(number)).write_text(seed)
-        Path(corpus, "wide").write_text(SEEDS[0], "utf-16")
-        atheris.Setup([*sys.argv, corpus], check)
-        atheris.Fuzz()
+    return harness.check(content, devices.read_table)
 
 
 if __name__ == "__main__":
-    main()
+    harness.fuzz(check, [*(seed.encode() for seed in SEEDS), SEEDS[0].encode("utf-16")])

@@ -173,7 +173,7 @@ def test_matlab_structures_keep_their_own_rates(tmp_path, x):
     scipy.io.savemat(tmp_path / "s.mat", {"data": data}, do_compression=True)
     recording = pf.read(tmp_path / "s.mat")
     assert (recording.fs, recording.roles) == (125, {"ppg": "data.ppg.v", "ecg": "data.ekg.v"})
-    assert_array_equal(recording.samples(channel="ecg"), ramp[::2])
+    assert_allclose(recording.samples(channel="ecg")[12:-12], ramp[::2][12:-12])
 
 
 def test_matlab_7_3(tmp_path, x):
@@ -226,7 +226,9 @@ def test_edf_plus_agrees_with_edfio_at_the_rate_of_the_ppg(tmp_path, x, name):
     assert (recording.fs, recording.start) == (125, datetime(2024, 5, 6, 22, 30, 1, 250_000))
     assert recording.channels == ("ECG II", "Pulse", "Pleth")
     assert_allclose(recording.ppg, written.signals[2].data, atol=1e-12)
-    assert_allclose(recording.samples(channel="ecg"), written.signals[0].data[::4], atol=1e-12)
+    ecg = recording.samples(channel="ecg")
+    assert_allclose(ecg[12:-12], written.signals[0].data[::4][12:-12], atol=5e-3)
+    assert recording.events == ((3, 0, "lights off"),)
     with pytest.raises(pf.PpgfastError, match="heart-rate series"):
         pf.read(tmp_path / name, channel="Pulse")
 
@@ -289,7 +291,7 @@ def test_an_archive_gives_its_ppg_or_lists_its_files(tmp_path, x):
     with pytest.raises(pf.PpgfastError, match=r"'a\.csv', 'b\.csv'"):
         pf.read(tmp_path / "two.zip")
     write_zip(tmp_path / "book.xlsx", {"[Content_Types].xml": ""})
-    with pytest.raises(pf.PpgfastError, match=r"spreadsheet.*CSV"):
+    with pytest.raises(pf.PpgfastError, match=r"no Excel workbook.*CSV"):
         pf.read(tmp_path / "book.xlsx")
 
 

@@ -195,7 +195,8 @@ def test_our_own_tables_read_back_exactly(read, pulse, gap, names):
     table = pd.DataFrame({"time_s": np.arange(200) / 116.99} | dict.fromkeys(names, pulse[:200]))
     table.iloc[gap, 1:] = np.nan
     recording = read(table.to_csv(index=False))
-    assert (recording.fs, recording.assumptions) == (116.99, ())
+    blank = ("The channel 'ppg' holds no values.",) * (gap == np.s_[:])
+    assert (recording.fs, recording.assumptions) == (116.99, blank)
     for name in names:
         assert_array_equal(recording.samples(channel=name), table[name])
 

@@ -15,7 +15,18 @@ Fs = Annotated[
 Channel = Annotated[
     str | None,
     typer.Option(
-        "--channel", metavar="NAME", help="The PPG channel, where its name does not tell."
+        "--channel",
+        metavar="NAME[,NAME...]",
+        help="The PPG channel, where its name does not tell, and further ones of the same pulse.",
+    ),
+]
+
+Acc = Annotated[
+    str | None,
+    typer.Option(
+        "--acc",
+        metavar="X,Y,Z",
+        help="The accelerometer, where names do not tell: three channels, one matrix, or none.",
     ),
 ]
 

@@ -9,8 +9,9 @@ import tempfile
 import threading
 import weakref
 from bisect import bisect_left, bisect_right
-from collections.abc import Sequence
-from functools import partial
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from functools import cached_property, partial
 from pathlib import Path
 from typing import IO, Any
 
@@ -28,19 +29,65 @@ _PIECE_BYTES = 1 << 22
 _IN_MEMORY_BYTES = 1 << 23
 
 
+Version = tuple[int, int, int]
+"""Changes when a file is written to or replaced."""
+
+
+def _version(status: os.stat_result) -> Version:
+    return status.st_ino, status.st_size, status.st_mtime_ns
+
+
+def _changed(name: str) -> FileError:
+    return FileError(f"{name} was changed while it was being read. Try again once it is complete.")
+
+
+def watch(paths: Iterable[Path]) -> Callable[[], None]:
+    """A check that fails if any of the files has been rewritten since now. One may be deleted."""
+
+    def version_of(path: Path) -> Version | None:
+        try:
+            return _version(path.stat())
+        except OSError:
+            return None
+
+    before = {path.absolute(): version_of(path) for path in paths}
+
+    def check() -> None:
+        for path, version in before.items():
+            if version_of(path) not in (version, None):
+                raise _changed(path.name)
+
+    return check
+
+
+@contextmanager
+def unchanged(paths: Iterable[Path]) -> Iterator[None]:
+    """Fails if any of the files is rewritten within the block, whatever else that led to."""
+    check = watch(paths)
+    try:
+        yield
+    except Exception:
+        check()
+        raise
+    check()
+
+
 class BinaryFile:
     """An open file that threads and forked processes may read at once. It closes when dropped."""
 
     def __init__(self, file: IO[bytes], name: str) -> None:
         self.name = name
         self._file = file
+        self._version: Version | None = None
         self._lock = threading.Lock()
         weakref.finalize(self, file.close)
 
     @classmethod
     def open(cls, path: Path) -> "BinaryFile":
-        """Open `path` for reading."""
-        return cls(path.open("rb", buffering=0), path.name)
+        """Open `path` for reading. A read fails once the file has been written to."""
+        opened = cls(path.open("rb", buffering=0), path.name)
+        opened._version = _version(os.fstat(opened._file.fileno()))
+        return opened
 
     @property
     def size(self) -> int:
@@ -67,8 +114,10 @@ class BinaryFile:
             except OSError as error:
                 raise FileError(f"{self.name} cannot be read: {error.strerror}.") from error
             if not size:
-                raise FileError(f"{self.name} has become shorter since it was opened.")
+                raise _changed(self.name)
             rest, offset = rest[size:], offset + size
+        if self._version and self._version != _version(os.fstat(self._file.fileno())):
+            raise _changed(self.name)
 
     def field(
         self, offset: int, record_bytes: int, within: slice, start: int, stop: int
@@ -122,15 +171,27 @@ def _no_room(error: OSError) -> FileError:
     )
 
 
+class Scratch:
+    """Room for spools, first in memory and then in one temporary file."""
+
+    def __init__(self) -> None:
+        self.size = 0
+
+    @cached_property
+    def file(self) -> TemporaryFile:
+        """Where blocks go once the memory is used up."""
+        return TemporaryFile()
+
+
 class Spool:
     """Columns of equal length, appended block by block and then read in any order."""
 
-    def __init__(self) -> None:
+    def __init__(self, scratch: Scratch | None = None) -> None:
+        """The spools of one file should share a `scratch`, so that many cost no more than one."""
         self._edges = [0]  # the first row of each block, then the length
         self._blocks: list[list[FloatArray] | int] = []  # the columns, or their offset in the file
         self._dtypes: list[np.dtype[Any]] = []
-        self._bytes = 0
-        self._file: TemporaryFile | None = None
+        self._scratch = scratch or Scratch()
 
     @property
     def length(self) -> int:
@@ -143,12 +204,11 @@ class Spool:
             return
         self._dtypes = self._dtypes or [column.dtype for column in columns]
         block = [np.ascontiguousarray(*pair) for pair in zip(columns, self._dtypes, strict=True)]
-        self._bytes += sum(column.nbytes for column in block)
-        if self._bytes <= _IN_MEMORY_BYTES:
+        self._scratch.size += sum(column.nbytes for column in block)
+        if self._scratch.size <= _IN_MEMORY_BYTES:
             self._blocks.append([column.copy() for column in block])
         else:
-            self._file = self._file or TemporaryFile()
-            offsets = [self._file.append(column.data) for column in block]
+            offsets = [self._scratch.file.append(column.data) for column in block]
             self._blocks.append(offsets[0])
         self._edges.append(self.length + len(block[0]))
 
@@ -166,8 +226,7 @@ class Spool:
             if isinstance(block, list):
                 part[:] = block[column][low - first : high - first]
             else:
-                assert self._file is not None
                 skipped = (end - first) * sum(kind.itemsize for kind in self._dtypes[:column])
                 offset = block + skipped + (low - first) * dtype.itemsize
-                self._file.fill(part, offset)
+                self._scratch.file.fill(part, offset)
         return values

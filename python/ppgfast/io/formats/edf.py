@@ -6,6 +6,8 @@ maps or loads the whole file, so its memory grows with the recording.
 
 import math
 import re
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from fractions import Fraction
@@ -19,7 +21,7 @@ from ppgfast._base.arrays import FloatArray
 from ppgfast._base.blocks import Progress
 from ppgfast._base.errors import FormatError
 from ppgfast.io import limits
-from ppgfast.io.contents import Column, Contents
+from ppgfast.io.contents import Contents, Event, Signal
 from ppgfast.io.storage import BinaryFile
 from ppgfast.io.timing.grid import Grid
 
@@ -48,9 +50,20 @@ _SIGNAL_FIELDS = {
     "samples": 8,
 }
 _ONSET = re.compile(rb"[+-]\d+(\.\d*)?(?=[\x14\x15])")
+# An onset, perhaps a duration, and one or more texts. The one that times a record is empty.
+_ANNOTATION = re.compile(
+    rb"([+-]\d{1,12}(?:\.\d{0,20})?)(?:\x15(\d{1,12}(?:\.\d{0,20})?))?\x14+([^\0\x14][^\0]*)"
+)
+_ANNOTATION_BYTES_AT_ONCE = 1 << 22
+_MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
 _ONSET_BYTES = 32
 _ONSETS_AT_ONCE = 1 << 14
+_SHORTEST_RECORD_S, _LATEST_ONSET_S = 1e-9, 1e9
 _FIRST_YEAR = 1985  # two-digit years count from here
+
+
+class _BadFieldError(ValueError):
+    """A field of the header that should be a number is none."""
 
 
 @dataclass(frozen=True)
@@ -96,31 +109,59 @@ class _Records:
             onsets[first:last] = [float(match[0]) if match else np.nan for match in matches]
         return onsets
 
+    def events(self, annotations: slice, zero_s: float) -> Iterator[Event]:
+        """The annotations of all records, timed from the onset `zero_s`."""
+        step = max(1, _ANNOTATION_BYTES_AT_ONCE // (annotations.stop - annotations.start))
+        for first in range(0, self.count, step):
+            rows = self.file.field(
+                self.offset, self.size, annotations, first, min(first + step, self.count)
+            )
+            for onset, duration, texts in _ANNOTATION.findall(
+                np.pad(rows, ((0, 0), (0, 1))).tobytes()
+            ):
+                for text in filter(None, texts.split(b"\x14")):
+                    yield Event(
+                        float(onset) - zero_s, float(duration or 0), text.decode(errors="replace")
+                    )
+
 
 def read_edf(file: BinaryFile, progress: Progress) -> Contents:
     """The signals in their physical units, each at its own rate."""
+    try:
+        return _contents(file)
+    except _BadFieldError as error:
+        raise FormatError(f"The header of {file.name} holds {error}. Export it again.") from None
+
+
+def _contents(file: BinaryFile) -> Contents:
     header, signals = _read_header(file)
     sample_bytes = 3 if header["version"].endswith("BIOSEMI") else 2
-    counts = [int(signal["samples"]) for signal in signals]
+    counts = [_count(signal["samples"]) for signal in signals]
     edges = [count * sample_bytes for count in accumulate(counts, initial=0)]
     record_s = Fraction(f"{_number(header['record_s']):.8g}")
-    if min(counts) < 0 or not edges[-1] or record_s <= 0:
+    if min(counts) < 0 or not edges[-1] or not _SHORTEST_RECORD_S < record_s < _LATEST_ONSET_S:
         raise FormatError(f"{file.name} holds no signals, only a header or annotations.")
     records = _find_records(file, header, edges[-1], sample_bytes)
 
     annotations: list[slice] = []
-    columns: list[Column] = []
+    columns: list[Signal] = []
     for signal, count, at, end in zip(signals, counts, edges, edges[1:], strict=False):
-        if signal["label"] in ("EDF Annotations", "BDF Annotations"):
+        if count and signal["label"] in ("EDF Annotations", "BDF Annotations"):
             annotations.append(slice(at, end))
         elif count:
             columns.append(_column(records, signal, at, float(count / record_s), len(columns)))
-    contents = Contents(columns, start=_start(header))
+    code = (
+        header["patient"].partition(" ")[0] if header["variant"][3:4] == "+" else header["patient"]
+    )
+    contents = Contents(columns, start=_start(header), subject=code if code != "X" else None)
     if annotations and records.count:
         interrupted = header["variant"][3:5] == "+D"
         onsets = records.onsets(annotations[0], records.count if interrupted else 1)
-        if contents.start and math.isfinite(onsets[0]):
-            contents.start += timedelta(seconds=onsets[0])
+        zero_s = float(onsets[0]) if abs(onsets[0]) < _LATEST_ONSET_S else 0.0
+        contents.start = contents.start and contents.start + timedelta(seconds=zero_s)
+        contents.events = [
+            event for within in annotations for event in records.events(within, zero_s)
+        ]
         if interrupted:
             _open_gaps(contents, onsets, float(record_s), file.name)
     return contents
@@ -141,7 +182,7 @@ def _read_header(file: BinaryFile) -> tuple[dict[str, str], list[dict[str, str]]
         ]
 
     (header,) = table(0, _FILE_FIELDS, 1)
-    if not header["signals"].isdecimal() or not int(header["signals"]):
+    if not re.fullmatch("[0-9]+", header["signals"]) or not int(header["signals"]):
         raise FormatError(f"{file.name} has no valid EDF header. Export it again.")
     limits.check_columns(int(header["signals"]), file.name)
     return header, table(_HEADER_BYTES, _SIGNAL_FIELDS, int(header["signals"]))
@@ -149,7 +190,7 @@ def _read_header(file: BinaryFile) -> tuple[dict[str, str], list[dict[str, str]]
 
 def _find_records(file: BinaryFile, header: dict[str, str], size: int, width: int) -> _Records:
     offset = _HEADER_BYTES * (1 + int(header["signals"]))
-    present, stated = (file.size - offset) // size, int(header["records"])
+    present, stated = (file.size - offset) // size, _count(header["records"])
     if stated > present:
         raise FormatError(
             f"{file.name} is cut short: it holds {present:,} of its {stated:,} data records. "
@@ -158,8 +199,8 @@ def _find_records(file: BinaryFile, header: dict[str, str], size: int, width: in
     return _Records(file, offset, size, stated if stated > 0 else present, width)  # -1: unfinished
 
 
-def _column(records: _Records, signal: dict[str, str], at: int, fs: float, number: int) -> Column:
-    per_record = int(signal["samples"])
+def _column(records: _Records, signal: dict[str, str], at: int, fs: float, number: int) -> Signal:
+    per_record = _count(signal["samples"])
     low, high, digital_low, digital_high = (
         _number(signal[key])
         for key in ("physical_min", "physical_max", "digital_min", "digital_max")
@@ -170,25 +211,43 @@ def _column(records: _Records, signal: dict[str, str], at: int, fs: float, numbe
     digital = partial(records.samples, at, per_record)
 
     def read(start: int, stop: int) -> FloatArray:
-        return digital(start, stop).astype(np.float64) * gain + offset
+        with np.errstate(all="ignore"):  # a damaged header may hold any range
+            return digital(start, stop).astype(np.float64) * gain + offset
 
-    return Column(signal["label"] or str(number), read, records.count * per_record, fs)
+    return Signal(
+        signal["label"] or str(number),
+        read,
+        records.count * per_record,
+        fs,
+        unit=signal["unit"] or None,
+    )
 
 
 def _number(text: str) -> float:
-    number = float(text.replace(",", "."))
-    if not math.isfinite(number):
-        raise ValueError(f"its header holds {text!r} for a number")
-    return number
+    with suppress(ValueError):
+        if math.isfinite(number := float(text.replace(",", "."))):
+            return number
+    raise _BadFieldError(f"{text!r} for a number")
+
+
+def _count(text: str) -> int:
+    if not re.fullmatch("[+-]?[0-9]+", text):
+        raise _BadFieldError(f"{text!r} for a whole number")
+    return int(text)
 
 
 def _start(header: dict[str, str]) -> datetime | None:
+    """The start, whose year EDF+ spells out. In two digits it counts from 1985."""
     if header["recording"].startswith("Startdate X"):  # made anonymous
         return None
     try:
-        day, month, year = map(int, re.findall(r"\d+", header["date"]))
         hour, minute, second = map(int, re.findall(r"\d+", header["time"]))
-        return datetime(_FIRST_YEAR + (year - _FIRST_YEAR) % 100, month, day, hour, minute, second)
+        if full := re.match(r"Startdate (\d\d)-([A-Z]{3})-([12]\d{3})", header["recording"], re.I):
+            day, month, year = int(full[1]), _MONTHS.index(full[2].upper()) + 1, int(full[3])
+        else:
+            day, month, year = map(int, re.findall(r"\d+", header["date"]))
+            year = _FIRST_YEAR + (year - _FIRST_YEAR) % 100
+        return datetime(year, month, day, hour, minute, second)
     except ValueError:
         return None
 
@@ -199,7 +258,7 @@ def _open_gaps(contents: Contents, onsets: NDArray[np.float64], record_s: float,
     if not np.all(np.diff(delays) > -record_s / 2):
         raise FormatError(f"The data records of {name} have missing or overlapping times.")
     limits.check_span(onsets[-1] - onsets[0], onsets.size * record_s, name)
-    for column in contents.columns:
+    for column in contents.signals:
         per_record = column.length // onsets.size
         shifts = np.maximum.accumulate(np.rint(delays * per_record / record_s)).astype(np.int64)
         if (records := np.flatnonzero(np.diff(shifts))).size:

@@ -1,4 +1,4 @@
-"""MATLAB files up to version 7. Version 7.3 is HDF5.
+"""MATLAB files up to version 7. Version 7.3 is HDF5, and version 4 is left to SciPy.
 
 `scipy.io.loadmat` can only load a variable whole. A variable is a short header and then its values
 as they lie in memory, so here the headers are walked and the values left where they are.
@@ -6,17 +6,20 @@ as they lie in memory, so here the headers are walked and the values left where 
 
 import math
 import struct
+import warnings
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ppgfast._base.blocks import Progress
-from ppgfast._base.errors import FormatError
-from ppgfast.io import limits
-from ppgfast.io.contents import Column, Contents
-from ppgfast.io.formats.variables import signals_among, stored_columns
+from ppgfast._base.errors import FormatError, PpgfastError
+from ppgfast.io import archive, limits
+from ppgfast.io.contents import Contents
+from ppgfast.io.formats.variables import SETTING_VALUES, Path, empty, label_matrices, stored_signals
 from ppgfast.io.storage import BinaryFile, TemporaryFile
 
 _HEADER_BYTES = 128
@@ -33,10 +36,11 @@ _TYPES = {
     12: "i8",
     13: "u8",
 }
-_CELL, _STRUCT, _NUMERIC = 1, 2, range(6, 16)
+_CELL, _STRUCT, _CHAR, _NUMERIC = 1, 2, 4, range(6, 16)
+_CHARACTERS = _TYPES | {16: "u1", 17: "u2", 18: "u4"}  # with UTF-8, UTF-16 and UTF-32
 _COMPLEX_OR_LOGICAL = 0x0A00
-_PIECE_BYTES = 1 << 20
 _DEEPEST = 8
+_LONGEST_SHAPE = 256  # in bytes
 
 
 @dataclass(frozen=True)
@@ -53,6 +57,8 @@ class _Element:
         return self.file.values(self.offset, self.size, np.uint8).tobytes()
 
     def integers(self) -> list[int]:
+        if self.size % 4 or not 0 < self.size <= _LONGEST_SHAPE:
+            raise _damaged(self.file)
         return [value for (value,) in struct.iter_unpack(f"{self.order}i", self.data())]
 
     def parts(self) -> Iterator["_Element"]:
@@ -64,7 +70,7 @@ class _Element:
                 at += 8
                 continue
             if at + 8 + size > end or not kind:
-                raise FormatError(f"{self.file.name} is damaged or cut short. Copy it again.")
+                raise _damaged(self.file)
             yield _Element(self.file, self.order, kind, at + 8, size)
             at += 8 + size + (0 if kind == _COMPRESSED else -size % 8)
 
@@ -72,83 +78,137 @@ class _Element:
 def read_matlab(file: BinaryFile, progress: Progress) -> Contents:
     """The arrays of numbers, also within structures and cells, under names such as `data.ppg`."""
     mark = file.rewound().read(_HEADER_BYTES)[_HEADER_BYTES - 2 :]
-    if mark not in (b"IM", b"MI"):
-        return Contents(signals_among(_version_4(file), file.name))
-    order = "<" if mark == b"IM" else ">"
-    unpacked = TemporaryFile(file.name)
-    columns: list[Column] = []
-    for element in _Element(file, order, 0, _HEADER_BYTES, file.size - _HEADER_BYTES).parts():
-        matrices = _inflate(element, unpacked).parts() if element.kind == _COMPRESSED else [element]
-        for matrix in matrices:
-            columns += _columns(matrix, "", 0)
-        limits.check_columns(len(columns), file.name)
-        progress((element.offset + element.size) / file.size)
-    if not columns:
+    contents = Contents([])
+    try:
+        if mark in (b"IM", b"MI"):
+            _read_version_5(file, "<" if mark == b"IM" else ">", contents, progress)
+        else:
+            _read_version_4(file, contents)
+    except zlib.error as error:
+        raise _damaged(file) from error
+    if not contents.signals:
         raise FormatError(
             f"{file.name} holds no array of real numbers. Only MATLAB can read a table or another "
             "object: save its columns as plain variables, or use writetable."
         )
-    return Contents(signals_among(columns, file.name))
+    label_matrices(contents)
+    return contents
 
 
-def _columns(matrix: _Element, name: str, depth: int) -> list[Column]:
-    if matrix.kind != _MATRIX or not matrix.size or depth > _DEEPEST:
-        return []
+def _damaged(file: BinaryFile) -> FormatError:
+    return FormatError(f"{file.name} is damaged or cut short. Copy it again.")
+
+
+def _read_version_5(file: BinaryFile, order: str, into: Contents, progress: Progress) -> None:
+    unpacked = TemporaryFile(file.name)
+    for element in _Element(file, order, 0, _HEADER_BYTES, file.size - _HEADER_BYTES).parts():
+        matrices: Iterable[_Element] = [element]
+        if element.kind == _COMPRESSED:
+            start = unpacked.size
+            archive.inflate(file, element.offset, element.size, unpacked)
+            matrices = _Element(unpacked, order, 0, start, unpacked.size - start).parts()
+        for matrix in matrices:
+            _add_variable(matrix, (), into, 0)
+        progress((element.offset + element.size) / file.size)
+
+
+def _add_variable(matrix: _Element, path: Path, into: Contents, depth: int) -> None:
+    if matrix.kind != _MATRIX or depth > _DEEPEST:
+        return
+    if not matrix.size:
+        into.signals += [empty(path)] if path else []
+        return
     parts = matrix.parts()
-    flags = next(parts).integers()[0]
+
+    def following() -> _Element:
+        if (part := next(parts, None)) is None:
+            raise _damaged(matrix.file)
+        return part
+
+    flags = following().integers()[0]
     kind = flags & 0xFF
-    if kind not in (_CELL, _STRUCT, *_NUMERIC) or flags & _COMPLEX_OR_LOGICAL:
-        return []
-    shape, own_name = next(parts).integers(), next(parts).data().decode("latin-1")
-    if not (name := name or own_name) or min(shape) < 1:  # MATLAB's own store has no name
-        return []
-    if kind in _NUMERIC:
-        values = next(parts)
-        dtype = np.dtype(matrix.order + _TYPES[values.kind])  # whole doubles are stored as integers
-        if math.prod(shape) * dtype.itemsize != values.size:
-            raise ValueError(f"the size of {name} does not match its shape")
-        return stored_columns(name, matrix.file, values.offset, shape, dtype, fortran=True)
-
-    fields = [""]
-    if kind == _STRUCT:
-        width, text = next(parts).integers()[0], next(parts).data().decode("latin-1")
-        fields = ["." + text[at:][:width].partition("\0")[0] for at in range(0, len(text), width)]
-    if math.prod(shape) > limits.COLUMNS:
-        return []  # a list of events or labels
-    columns: list[Column] = []
-    for index, part in enumerate(parts):
-        item, field = divmod(index, len(fields))
-        number = f".{item}" if math.prod(shape) > 1 else ""
-        columns += _columns(part, name + number + fields[field], depth + 1)
-    return columns
-
-
-def _inflate(element: _Element, into: TemporaryFile) -> _Element:
-    inflater, start = zlib.decompressobj(), into.size
-    for done in range(0, element.size, _PIECE_BYTES):
-        size = min(_PIECE_BYTES, element.size - done)
-        packed = element.file.values(element.offset + done, size, np.uint8).tobytes()
-        while piece := inflater.decompress(packed, _PIECE_BYTES):
-            packed = inflater.unconsumed_tail
-            consumed = element.offset + done + size - len(packed)
-            limits.check_expansion(into.append(piece) + len(piece), consumed, into.name)
-    return _Element(into, element.order, 0, start, into.size - start)
+    if kind not in (_CELL, _STRUCT, _CHAR, *_NUMERIC) or flags & _COMPLEX_OR_LOGICAL:
+        return
+    shape, own_name = following().integers(), following().data().decode("latin-1")
+    path = path or (own_name,)
+    count = math.prod(shape)
+    if not path[0] or min(shape) < 0:  # MATLAB's own store has no name
+        return
+    if kind == _CHAR:
+        _add_text(following(), path, shape, into)
+    elif not count:
+        into.signals.append(empty(path))
+    elif kind in _NUMERIC:
+        _add_numbers(following(), path, shape, into)
+    elif count <= limits.COLUMNS:  # a longer one is a list of events or labels
+        fields: list[Path] = [()]
+        if kind == _STRUCT:
+            width, text = max(1, following().integers()[0]), following().data().decode("latin-1")
+            fields = [
+                (text[at : at + width].partition("\0")[0],) for at in range(0, len(text), width)
+            ]
+        for index, part in enumerate(parts if fields else ()):
+            item, field = divmod(index, len(fields))
+            _add_variable(part, path + (str(item),) * (count > 1) + fields[field], into, depth + 1)
+    limits.check_columns(len(into.signals), matrix.file.name)
 
 
-def _version_4(file: BinaryFile) -> list[Column]:
-    """The format of before 1996, which PhysioNet and some instruments still write."""
-    columns, at = [], 0
-    while at < file.size:
-        head = file.values(at, min(20, file.size - at), np.uint8).tobytes().ljust(20, b"\xff")
-        order = "<" if head[2:4] == b"\0\0" and head[1] < 3 else ">"
-        code, rows, across, imaginary, letters = struct.unpack(f"{order}5I", head)
-        precision, kind = divmod(code % 1000, 10)
-        if code >= 2000 or precision > 5 or not 0 < letters <= min(256, file.size - at - 20):
-            raise FormatError(f"{file.name} is cut short, or is no MATLAB file. Save it again.")
-        dtype = np.dtype(order + ("f8", "f4", "i4", "i2", "u2", "u1")[precision])
-        name = file.values(at + 20, letters - 1, np.uint8).tobytes().decode("latin-1")
-        at += 20 + letters
-        if not kind and not imaginary:
-            columns += stored_columns(name, file, at, (rows, across), dtype, fortran=True)
-        at += rows * across * dtype.itemsize * (2 if imaginary else 1)
-    return columns
+def _add_numbers(values: _Element, path: Path, shape: list[int], into: Contents) -> None:
+    code = _TYPES.get(values.kind)  # whole doubles may be stored as integers
+    if (
+        not code
+        or math.prod(shape) * (dtype := np.dtype(values.order + code)).itemsize != values.size
+    ):
+        raise _damaged(values.file)
+    into.signals += stored_signals(path, values.file, values.offset, shape, dtype, fortran=True)
+    if len(path) == 1 and len(shape) == 2 and math.prod(shape) <= SETTING_VALUES:
+        into.settings[path[0]] = np.frombuffer(values.data(), dtype).reshape(shape, order="F")
+
+
+def _add_text(values: _Element, path: Path, shape: list[int], into: Contents) -> None:
+    """A matrix of characters has a text in each row."""
+    if values.kind not in _CHARACTERS or len(shape) != 2 or not 0 < values.size <= SETTING_VALUES:
+        return
+    dtype = np.dtype(values.order + _CHARACTERS[values.kind])
+    if dtype.itemsize == 1:
+        letters = values.data().decode("utf-8" if values.kind == 16 else "latin-1", "replace")
+    else:
+        codes = np.frombuffer(values.data(), dtype, values.size // dtype.itemsize).tolist()
+        letters = "".join(chr(int(code)) if 0 <= code < 0xD800 else "?" for code in codes)
+    if len(letters) == math.prod(shape):
+        into.settings[".".join(path)] = np.array(
+            [letters[row :: shape[0]].strip() for row in range(shape[0])]
+        )
+
+
+def _read_version_4(file: BinaryFile, into: Contents) -> None:
+    """The format of before 1996, which PhysioNet and LabChart write. A variable is loaded whole."""
+    from scipy.io import loadmat, whosmat
+
+    copy = TemporaryFile(file.name)
+    rewound: Any = file.rewound  # SciPy takes an open file, though its stubs say otherwise
+    try:
+        with warnings.catch_warnings(action="error"):
+            listed = whosmat(rewound())
+            limits.check_columns(len(listed), file.name)
+            for name, shape, kind in listed:
+                if kind != "sparse" and not 0 <= math.prod(shape) <= file.size:
+                    raise _damaged(file)
+                if kind != "sparse":
+                    _add_loaded(name, loadmat(rewound(), variable_names=[name])[name], copy, into)
+    except PpgfastError:
+        raise
+    except Exception as error:  # SciPy raises errors of every kind on a damaged file
+        raise FormatError(
+            f"{file.name} is cut short, or is no MATLAB file. Save it again."
+        ) from error
+
+
+def _add_loaded(name: str, values: NDArray[Any], copy: TemporaryFile, into: Contents) -> None:
+    if values.size <= SETTING_VALUES:
+        into.settings[name] = np.char.strip(values) if values.dtype.kind == "U" else values
+    if values.dtype.kind in "fiu":
+        offset = copy.append(values.ravel("F").data) if values.size else 0
+        into.signals += stored_signals(
+            (name,), copy, offset, values.shape, values.dtype, fortran=True
+        )

@@ -1,9 +1,9 @@
-"""Arrays of any shape as columns, for the formats that store named variables."""
+"""Arrays of any shape as signals, for the formats that store named variables."""
 
 import math
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,12 +11,17 @@ from numpy.typing import NDArray
 from ppgfast._base.arrays import FloatArray
 from ppgfast._base.blocks import Reader
 from ppgfast._base.errors import FormatError
-from ppgfast.io import limits, names
-from ppgfast.io.contents import Column
+from ppgfast.io import limits
+from ppgfast.io.contents import Contents, Signal
 from ppgfast.io.storage import BinaryFile
 
-# A shorter variable beside a longer one is a setting, such as a list of gains, and no signal.
-_SHORTEST_SIGNAL = 16
+Path: TypeAlias = tuple[str, ...]
+"""The structures around a variable, and then its name."""
+
+SETTING_VALUES = 1 << 14
+"""A variable of at most this many values is also kept whole, for a maker's module to look at."""
+
+_LABELS = ("labels", "columns", "channels", "channel_names", "ch_names", "sig_name")
 
 
 def as_floats(values: NDArray[Any]) -> FloatArray:
@@ -26,31 +31,63 @@ def as_floats(values: NDArray[Any]) -> FloatArray:
         return np.ascontiguousarray(values, np.float32 if narrow else np.float64)
 
 
-def split_channels(
-    name: str, shape: Sequence[int], source: str, reader: Callable[[int], Reader]
-) -> list[Column]:
+def constant(path: Path, value: float) -> Signal:
+    """A single number, such as a rate."""
+    return Signal(".".join(path), lambda start, stop: np.full(stop - start, value), 1, nesting=path)
+
+
+def empty(path: Path) -> Signal:
+    """A variable without values, which still shows whose the rate beside it is."""
+    return Signal(".".join(path), lambda start, stop: np.empty(0), 0, nesting=path)
+
+
+def label_matrices(contents: Contents) -> None:
+    """Name the channels of a matrix by a list beside it, if that fits it and no other."""
+    for key, labels in contents.settings.items():
+        group, _, name = key.rpartition(".")
+        if name not in _LABELS or labels.dtype.kind != "U":
+            continue
+        matrices: dict[str, list[Signal]] = {}
+        for signal in contents.signals:
+            if signal.matrix is not None and signal.matrix.rpartition(".")[0] == group:
+                matrices.setdefault(signal.matrix, []).append(signal)
+        fitting = [rows for rows in matrices.values() if len(rows) == labels.size]
+        if len(fitting) == 1:
+            for signal, label in zip(fitting[0], map(str, labels.flat), strict=True):
+                signal.alias, signal.matrix = signal.name, None
+                signal.nesting = (*signal.path[:-2], label or signal.path[-1])
+                signal.name = ".".join(signal.nesting)
+
+
+def _channels(
+    path: Path, sizes: Sequence[int], source: str, reader: Callable[[int], Reader]
+) -> list[Signal]:
     """The channels of an array whose longest axis is time. `reader` opens one by its number."""
-    sizes = [size for size in shape if size != 1] or [1]
-    if len(sizes) > 2 or not math.prod(sizes):
+    if not math.prod(sizes):
+        return [empty(path)] if path else []
+    if len(sizes) > 2:
         return []
-    length = max(sizes)
+    length, name = max(sizes), ".".join(path)
     count = math.prod(sizes) // length
     limits.check_columns(count, source)
     if count == 1:
-        return [Column(name or "ppg", reader(0), length)]
-    labels = (f"{name}.{index}" if name else str(index) for index in range(count))
-    return [Column(label, reader(index), length) for index, label in enumerate(labels)]
+        return [Signal(name or "ppg", reader(0), length, nesting=path)]
+    paths = [(*path, str(index)) for index in range(count)]
+    return [
+        Signal(".".join(own), reader(index), length, nesting=own, matrix=name)
+        for index, own in enumerate(paths)
+    ]
 
 
-def stored_columns(
-    name: str,
+def stored_signals(
+    path: Path,
     file: BinaryFile,
     offset: int,
     shape: Sequence[int],
     dtype: np.dtype[Any],
     *,
     fortran: bool,
-) -> list[Column]:
+) -> list[Signal]:
     """The channels of an array of numbers that lies in `file` from byte `offset` on."""
     sizes = [size for size in (shape[::-1] if fortran else shape) if size != 1] or [1]
     needed = offset + math.prod(sizes) * dtype.itemsize
@@ -71,23 +108,4 @@ def stored_columns(
         first = offset + (channel * sizes[-1] + start) * width
         return as_floats(file.values(first, stop - start, dtype))
 
-    return split_channels(name, sizes, file.name, lambda channel: partial(read, channel))
-
-
-def signals_among(columns: list[Column], source: str) -> list[Column]:
-    """Drop the settings that are saved beside signals, once the rates among them are applied.
-
-    A rate within a structure, such as `ecg.fs`, holds for that structure. One at the top is kept.
-    """
-    limits.check_columns(len(columns), source)
-    shortest = min(_SHORTEST_SIGNAL, max((column.length for column in columns), default=0))
-    rates = [column for column in columns if names.is_rate_field(column.name.rpartition(".")[2])]
-    signals = [column for column in columns if column.length >= shortest and column not in rates]
-    for rate in sorted(rates, key=lambda column: len(column.name)):
-        scope, fs = rate.name.rpartition(".")[0], float(rate.read(0, 1)[0])
-        within = [signal for signal in signals if signal.name.startswith(f"{scope}.")]
-        for signal in within:
-            signal.fs = fs if 0 < fs < math.inf else None
-        if not within:
-            signals.append(rate)
-    return signals
+    return _channels(path, sizes, file.name, lambda channel: partial(read, channel))

@@ -1,131 +1,189 @@
-"""PhysioNet's WFDB records, of one segment or many, read a stretch at a time by wfdb."""
+"""PhysioNet's WFDB records, of one segment or many, decoded a stretch at a time by wfdb."""
 
+import math
 from bisect import bisect_left, bisect_right
-from dataclasses import dataclass
-from datetime import datetime
 from functools import partial
 from itertools import accumulate
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from ppgfast._base.arrays import FloatArray
+from ppgfast._base.blocks import Reader
 from ppgfast._base.errors import FormatError
 from ppgfast.io import limits
-from ppgfast.io.contents import Column, Contents
+from ppgfast.io.contents import Contents, Signal
 from ppgfast.io.extras import import_extra
-from ppgfast.io.storage import Spool
+from ppgfast.io.formats import wfdb_header
+from ppgfast.io.formats.wfdb_header import NOTHING, Channel, Header
+from ppgfast.io.storage import Scratch, Spool, watch
 
 # wfdb decodes every signal of the frames that it reads, so it is asked for this many at a time.
 _PIECE_VALUES = 1 << 21
-_NOTHING = "~"  # the name of a segment or file that does not exist
+# The bits of a sample in each format. The lowest value that they can hold marks it as invalid.
+_BITS = {
+    "16": 16,
+    "24": 24,
+    "32": 32,
+    "61": 16,
+    "80": 8,
+    "160": 16,
+    "212": 12,
+    "310": 10,
+    "311": 10,
+}
+_FLAC_BITS = {"508": 8, "516": 16, "524": 24}
+_STORED_BITS = _BITS | {"8": 8, "310": 32 / 3, "311": 32 / 3}
+_DIFFERENCES = "8"
 
 
-@dataclass(frozen=True)
 class _Segment:
     """A record of one segment."""
 
-    wfdb: Any
-    path: Path  # without its ending
-    header: Any
+    def __init__(self, header: Header, frames: int, scratch: Scratch) -> None:
+        self._header, self._scratch = header, scratch
+        self._folder = header.path.absolute().parent
+        self._decode = import_extra("wfdb", header.path.name).io._signal._rd_segment
+        self.channels = [
+            one for one in header.channels if one.file != NOTHING and one.format != "0"
+        ]
+        self._check = watch({self._folder / one.file for one in self.channels})
+        self.frames = frames or min(map(self._frames_in_file, self.channels), default=0)
 
-    def load(self, channel: int, first: int = 0, last: int | None = None) -> FloatArray:
-        """The samples of one signal in a range of frames."""
+    def reader(self, channel: Channel) -> Reader:
+        """Random access to one signal. A file that is too short is found out here."""
+        if channel.format == _DIFFERENCES:  # which must be summed from the first sample on
+            spool = Spool(self._scratch)
+            spool.append([self._load(channel, 0, self.frames)])
+            return spool.reader()
+        self._load(channel, self.frames - 1, self.frames)
+        return partial(self._read, channel)
+
+    def _read(self, channel: Channel, start: int, stop: int) -> FloatArray:
+        first, last = start // channel.per_frame, -(-stop // channel.per_frame)
+        step = max(1, _PIECE_VALUES // sum(one.per_frame for one in self.channels))
+        pieces = [self._load(channel, at, min(at + step, last)) for at in range(first, last, step)]
+        return np.concatenate(pieces)[start - first * channel.per_frame :][: stop - start]
+
+    def _load(self, channel: Channel, first: int, last: int) -> FloatArray:
+        """The samples of one signal in a range of frames, in its physical unit."""
+        stored = [one for one in self.channels if one.file == channel.file]
         try:
-            record = self.wfdb.rdrecord(str(self.path), first, last, [channel], smooth_frames=False)
+            (digital,) = self._decode(
+                file_name=[one.file for one in stored],
+                dir_name=str(self._folder),
+                pn_dir=None,
+                fmt=[one.format for one in stored],
+                n_sig=len(stored),
+                sig_len=self.frames,
+                byte_offset=[one.byte_offset for one in stored],
+                samps_per_frame=[one.per_frame for one in stored],
+                skew=[one.skew for one in stored],
+                init_value=[one.initial for one in stored],
+                sampfrom=first,
+                sampto=last,
+                channels=[next(at for at, one in enumerate(stored) if one is channel)],
+                ignore_skew=False,
+            )
+            if digital.size != (last - first) * channel.per_frame:
+                raise ValueError("it ends early")
         except Exception as error:  # wfdb raises errors of every kind on a damaged file
-            raise FormatError(
-                f"The signal file {self.header.file_name[channel]} of {self.path.name}.hea is "
-                f"missing, damaged or cut short ({error}). Copy it again, beside the header."
-            ) from error
-        return np.asarray(record.e_p_signal[0], np.float64)
+            self._check()
+            raise self._damaged(channel, error) from error
+        self._check()
+        values = (digital.astype(np.float64) - channel.baseline) / channel.gain
+        if bits := (_BITS | _FLAC_BITS).get(channel.format):
+            values[digital == -(1 << (bits - 1))] = np.nan
+        return np.asarray(values)
 
-    def read(self, channel: int, start: int, stop: int) -> FloatArray:
-        per_frame = self.header.samps_per_frame[channel]
-        first, last = start // per_frame, -(-stop // per_frame)
-        step = max(1, _PIECE_VALUES // sum(self.header.samps_per_frame))
-        pieces = [self.load(channel, at, min(at + step, last)) for at in range(first, last, step)]
-        return np.concatenate(pieces)[start - first * per_frame :][: stop - start]
+    def _frames_in_file(self, channel: Channel) -> int:
+        samples = sum(one.per_frame for one in self.channels if one.file == channel.file)
+        try:
+            size = (self._folder / channel.file).stat().st_size - channel.byte_offset
+            return int(8 * size / _STORED_BITS[channel.format] / samples + 1e-6)
+        except (OSError, KeyError) as error:
+            raise self._damaged(channel, error) from error
+
+    def _damaged(self, channel: Channel, error: Exception) -> FormatError:
+        return FormatError(
+            f"The signal file {channel.file} of {self._header.path.name} is missing, damaged or "
+            f"cut short ({error}). Copy it again, beside the header."
+        )
 
 
 def read_wfdb(path: Path) -> Contents:
     """The signals in their physical units, with NaN where a segment lacks one."""
-    wfdb = import_extra("wfdb", path.name)
+    import_extra("wfdb", path.name)
     if not path.stat().st_size:
         raise FormatError(f"{path.name} is empty.")
-    base = path.absolute().with_suffix("")
-    header = wfdb.rdheader(str(base))
-    limits.check_columns(header.n_sig, path.name)
-    if not header.n_sig or not header.fs > 0:
+    header = wfdb_header.parse(path)
+    limits.check_columns(len(header.channels), path.name)
+    if not (header.channels or header.segments) or not 0 < header.fs < math.inf:
         raise FormatError(f"{path.name} describes no signals.")
-    if isinstance(header, wfdb.MultiRecord):
-        paths = [None if name == _NOTHING else base.with_name(name) for name in header.seg_name]
-        segments = [_Segment(wfdb, at, wfdb.rdheader(str(at))) if at else None for at in paths]
-        columns = _joined(segments, header, path.name)
+    if header.segments:
+        signals = _of_segments(header)
     else:
-        segments = [whole := _Segment(wfdb, base, header)]
-        columns = [_whole(whole, channel) for channel in range(header.n_sig)]
+        whole = _Segment(header, header.frames, Scratch())
+        channels = whole.channels if whole.frames else []
+        signals = [_signal(one, whole.reader(one), whole.frames, header) for one in channels]
 
     # A description often follows the name: "PPG, recorded at the fingertip".
-    short = [column.name.partition(",")[0].strip() for column in columns]
-    for column, name in zip(columns, short, strict=True):
-        column.name = name if name and short.count(name) == 1 else column.name
-    present = [segment for segment in segments if segment]
-    files = {base.with_name(name) for part in present for name in part.header.file_name or ()}
-    files |= {Path(f"{part.path}.hea") for part in present if part.path != base}
-    dated = header.base_date and header.base_time is not None
-    return Contents(
-        columns,
-        start=datetime.combine(header.base_date, header.base_time) if dated else None,
-        companions=sorted(file for file in files if file.name != _NOTHING),
-    )
+    short = [signal.name.partition(",")[0].strip() for signal in signals]
+    for signal, name in zip(signals, short, strict=True):
+        signal.name = name if name and short.count(name) == 1 else signal.name
+    return Contents(signals, start=header.start)
 
 
-def _names(header: Any) -> list[str]:
-    return [name or str(index) for index, name in enumerate(header.sig_name or ())]
+def _signal(channel: Channel, read: Reader, frames: int, header: Header) -> Signal:
+    per_frame = channel.per_frame
+    return Signal(channel.name, read, frames * per_frame, header.fs * per_frame, unit=channel.unit)
 
 
-def _whole(segment: _Segment, channel: int) -> Column:
-    header = segment.header
-    per_frame = header.samps_per_frame[channel]
-    name, fs = _names(header)[channel], float(header.fs * per_frame)
-    if header.sig_len and header.fmt[channel] != "8":
-        segment.load(channel, header.sig_len - 1, header.sig_len)  # finds a short file now
-        return Column(name, partial(segment.read, channel), header.sig_len * per_frame, fs)
-    spool = Spool()  # without a stated length, or from differences, wfdb reads all or nothing
-    spool.append([segment.load(channel)])
-    return Column(name, spool.reader(), spool.length, fs)
-
-
-def _joined(segments: list[_Segment | None], header: Any, source: str) -> list[Column]:
+def _of_segments(header: Header) -> list[Signal]:
     """The signals of the first segment, which in a variable layout lists all and holds none."""
-    layout = next(segment for segment in segments if segment).header
-    frames = list(accumulate(map(int, header.seg_len), initial=0))
-    recorded = sum(size for size, part in zip(header.seg_len, segments, strict=True) if part)
-    limits.check_span(frames[-1] / header.fs, recorded / header.fs, source)
-    for segment, size in zip(segments, header.seg_len, strict=True):
-        if segment and size and segment.header.n_sig:
-            segment.load(0, size - 1, size)
+    own = {
+        name: wfdb_header.parse(header.segment(name))
+        for name, _ in header.segments
+        if name != NOTHING
+    }
+    layout, scratch = next(iter(own.values())).channels, Scratch()
+    frames = list(accumulate((size for _, size in header.segments), initial=0))
+    recorded = sum(size for name, size in header.segments if name != NOTHING)
+    limits.check_span(frames[-1] / header.fs, recorded / header.fs, header.path.name)
+    readers: list[dict[int, Reader]] = []  # for each segment, by the place in the layout
+    for name, size in header.segments:
+        readers.append({})
+        if name != NOTHING and size:
+            segment = _Segment(own[name], size, scratch)
+            places = _places(own[name].channels, layout)
+            for place, channel in zip(places, own[name].channels, strict=True):
+                if place is not None and channel in segment.channels:
+                    readers[-1][place] = segment.reader(channel)
 
-    def read(channel: int, edges: list[int], start: int, stop: int) -> FloatArray:
-        values, name = np.full(stop - start, np.nan), _names(layout)[channel]
+    def read(place: int, edges: list[int], start: int, stop: int) -> FloatArray:
+        values = np.full(stop - start, np.nan)
         for index in range(bisect_right(edges, start) - 1, bisect_left(edges, stop)):
-            segment, first = segments[index], edges[index]
+            first = edges[index]
             low, high = max(start, first), min(stop, edges[index + 1])
-            if segment and low < high and name in (present := _names(segment.header)):
-                own = channel if present == _names(layout) else present.index(name)
-                values[low - start : high - start] = segment.read(own, low - first, high - first)
+            if low < high and place in readers[index]:
+                values[low - start : high - start] = readers[index][place](
+                    low - first, high - first
+                )
         return values
 
     return [
-        Column(
-            name,
-            partial(read, channel, [frame * per_frame for frame in frames]),
-            frames[-1] * per_frame,
-            float(header.fs * per_frame),
+        _signal(
+            one,
+            partial(read, place, [frame * one.per_frame for frame in frames]),
+            frames[-1],
+            header,
         )
-        for channel, (name, per_frame) in enumerate(
-            zip(_names(layout), layout.samps_per_frame, strict=True)
-        )
+        for place, one in enumerate(layout)
     ]
+
+
+def _places(channels: list[Channel], layout: list[Channel]) -> list[int | None]:
+    listed = [one.name for one in layout]
+    if [one.name for one in channels] == listed:
+        return list(range(len(listed)))
+    return [listed.index(one.name) if one.name in listed else None for one in channels]

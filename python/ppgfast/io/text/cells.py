@@ -6,6 +6,7 @@ import re
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import compress
 
 SPACES = " "
 """The delimiter that stands for any run of spaces and tabs."""
@@ -105,6 +106,28 @@ def is_number(cell: str) -> bool:
     if is_missing(cell):
         return False
     return any(style.parse(cell) is not None for style in _STYLES)
+
+
+def number_styles(
+    columns: Sequence[Sequence[str]], delimiter: str
+) -> list[tuple[NumberStyle, str | None]]:
+    """The style of each column. If one shows the decimal mark, the other mark parts thousands."""
+    styled = [number_style(column, delimiter) for column in columns]
+    marked = [
+        [cell for cell in column if style.decimal in cell and is_number(cell)]
+        for column, (style, _) in zip(columns, styled, strict=True)
+    ]
+    is_open = [
+        bool(cells) and not style.grouping and all(map(_GROUPED[style.decimal].fullmatch, cells))
+        for cells, (style, _) in zip(marked, styled, strict=True)
+    ]
+    shown = {styled[at][0].decimal for at, cells in enumerate(marked) if cells and not is_open[at]}
+    if len(shown) == 1:
+        decimal = shown.pop()
+        for at in compress(range(len(columns)), is_open):
+            if (mark := styled[at][0].decimal) != decimal:
+                styled[at] = NumberStyle(decimal, mark), marked[at][0]
+    return styled
 
 
 def number_style(cells: Sequence[str], delimiter: str) -> tuple[NumberStyle, str | None]:

@@ -2,7 +2,7 @@
 
 import re
 from contextlib import suppress
-from datetime import UTC, date, datetime, time
+from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
 
 import numpy as np
 import pyarrow as pa
@@ -20,6 +20,7 @@ class Clock:
     def __init__(self) -> None:
         self._first: dict[str, date] = {}  # the first date, in each order that is still possible
         self._zoned = False
+        self.timezone: tzinfo | None = None  # the offset that the first stamp states
         self._latest = np.nan  # the last time that came without a date
         self._carried = 0.0  # the days or hours that such times have passed
 
@@ -41,6 +42,8 @@ class Clock:
 
     def seconds(self, cells: pa.Array, dates: pa.Array | None = None) -> Seconds:
         """The times in `cells`, with NaN for other text. `dates` come from another column."""
+        if not self._first and (first := cells.drop_null()[:1].to_pylist()):
+            self.timezone = _zone(first[0])
         if dates is None and (seconds := self._iso(cells)) is not None:
             return seconds
         parts = pc.extract_regex(cells, CLOCK.pattern)
@@ -55,7 +58,7 @@ class Clock:
         dated = bool(_filled(written).any())
         times, cycle = self._time_of_day(parts, dated)
         seconds[matched] = (
-            times + self._days(written) * _DAY_S if dated else self._run_on(times, cycle)
+            times + self._days(written) * _DAY_S if dated else self.run_on(times, cycle)
         )
         return seconds
 
@@ -98,7 +101,7 @@ class Clock:
             whole -= np.where(west, -60, 60) * (60 * number("zone_hours") + number("zone_minutes"))
         return whole + number("fraction", "0."), _DAY_S if hours_first.any() else 3600
 
-    def _run_on(self, times: Seconds, cycle: int) -> Seconds:
+    def run_on(self, times: Seconds, cycle: int) -> Seconds:
         """Keep counting when a clock without a date passes midnight."""
         restarts = np.diff(times, prepend=self._latest) < -0.75 * cycle
         carried = self._carried + cycle * np.cumsum(restarts)
@@ -121,6 +124,14 @@ class Clock:
         least = min(elapsed.values(), key=abs)
         self._first = {key: self._first[key] for key in elapsed if elapsed[key] == least}
         return least
+
+
+def _zone(cell: str) -> tzinfo | None:
+    if not (found := CLOCK.match(cell)) or not (found["zone"] or found["zone_hours"]):
+        return None
+    hours = found["zone_hours"] or "+00"
+    offset = timedelta(hours=int(hours[1:]) % 24, minutes=int(found["zone_minutes"] or 0) % 60)
+    return timezone(-offset if hours.startswith("-") else offset)
 
 
 def _filled(texts: pa.Array) -> np.typing.NDArray[np.bool_]:

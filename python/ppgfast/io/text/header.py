@@ -38,6 +38,7 @@ _OTHER_FREQUENCY = re.compile(r"filter|pass|notch|cut|mains|line|band|hpf|lpf|cl
 _START = re.compile(
     r"(?:start|date|recorded).{0,20}?(\d{4}-\d\d-\d\d[ T]\d\d:\d\d[\d:.Z+-]*)", re.I
 )
+_DOUBTED_LINES = 20
 _LONGEST_LINE = 2000  # of those that are searched for a rate
 
 
@@ -49,7 +50,7 @@ class Header:
     fs: float | None = None
     start: datetime | None = None
     roles: dict[int, str] = field(default_factory=dict)  # by column, where the device fixes them
-    one_sensor: bool = False
+    pulses: list[int] = field(default_factory=list)  # the columns of one sensor, the best first
     rows: int = 0  # lines of the header that look like rows of the table
     spare: int = 0  # columns that it names, and that most rows leave out
     rate_fault: str | None = None
@@ -76,7 +77,27 @@ def read_header(above: Sequence[str], layout: Layout, source: str) -> Header:
         if kind in (Kind.TEXT, Kind.DATE) and names.is_time(name):
             header.rate_fault = f"has a column {name!r}, but no times in it that can be read"
     state_facts(header, above)
+    header.assumptions += _doubtful_lines(above, found, layout)
     return header
+
+
+def _doubtful_lines(above: Sequence[str], found: list[str], layout: Layout) -> list[str]:
+    """A note if what was taken for a header may have been the first rows of a bare table."""
+    lines = [line.strip() for line in above[-_DOUBTED_LINES:] if line.strip(' \t",;')]
+    if (
+        not lines
+        or any(map(cells.is_comment, lines))
+        or any(names.kind((n,)) or names.is_time(n) for n in found)
+    ):
+        return []
+    rows = [cells.split(line, layout.delimiter) for line in lines]
+    damaged = any(any(map(cells.is_number, row)) and len(row) == layout.width for row in rows)
+    if not damaged and layout.width > 1:
+        return []
+    shown = ", ".join(repr(line[:40]) for line in lines[-3:])
+    return [
+        f"What stands above the first whole row was taken as a header, not as samples: {shown}."
+    ]
 
 
 def state_facts(header: Header, above: Sequence[str]) -> None:

@@ -10,8 +10,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ppgfast.io.text import cells
+from ppgfast.io.text.layout import find_delimiter
 
-_LABEL = re.compile(r"(?<![\w.:])([A-Za-z_][A-Za-z0-9_]{0,30})\"? ?[:=\[] ?(?=[-+.]?\d)", re.A)
+_WORD = r"[A-Za-z_][A-Za-z0-9_]{0,30}"
+_LABEL = re.compile(rf"(?<![\w.:])({_WORD}(?: {_WORD}){{0,2}})\"? ?[:=\[] ?(?=[-+.]?\d)", re.A)
+_ARRIVAL = re.compile(r"(\d[\d:.]{7,15}) -> ", re.A)  # as Arduino's monitor stamps a line
 _UNIT = re.compile(r"(?<=\d) ?(sec|[mun]?s|[mu]?V|[nu]A|a\.u\.|%)(?![\w.])", re.A)
 _JUDGED_LINES, _FEWEST_LINES, _LONGEST_LINE = 200, 8, 500
 _COMMON_SHARE = 0.8
@@ -59,7 +62,17 @@ def find_stripper(lines: Sequence[str]) -> Stripper | None:
             return Stripper(
                 re.compile(rf"(?<=\d) ?(?:{spelled})(?![\w.])".encode()), b"", example, ()
             )
-    return None
+    return _for_arrivals(body)
+
+
+def _for_arrivals(body: Sequence[str]) -> Stripper | None:
+    """The arrow becomes whatever parts the values after it, so that `1,2` can be two of them."""
+    printed = [line[found.end() :] for line in body if (found := _ARRIVAL.match(line))]
+    if len(printed) < _COMMON_SHARE * len(body):
+        return None
+    mark = find_delimiter(printed, printed).replace(cells.NO_DELIMITER, "\t")
+    pattern = re.compile(b"(?m)^" + _ARRIVAL.pattern.encode())
+    return Stripper(pattern, rb"\1" + mark.encode(), "", ())
 
 
 def _for_labels(labels: tuple[str, ...], example: str) -> Stripper:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import Enum
 from functools import lru_cache
-from itertools import islice
+from itertools import islice, takewhile
 
 from ppgfast._base.errors import FormatError
 from ppgfast.io import limits, names
@@ -18,7 +18,6 @@ from ppgfast.io.text.dates import is_clock, is_date
 _DELIMITERS = ("\t", ";", "|", ",", SPACES)
 # The layout is judged on about this many cells, from lines spread over the start of the file.
 _SAMPLE_CELLS = 2000
-_SEARCHED_LINES = 100_000
 # The table begins with the first of this many rows in a row that fit it.
 _SURE_ROWS = 3
 # Up to this many lines before them may be damaged rows, if a header stands above.
@@ -43,9 +42,10 @@ class Layout:
     first_line: int  # counted from 0
     kinds: list[Kind]
     styles: list[NumberStyle]
-    doubtful: dict[int, str]  # by column, a number whose comma could also part thousands
+    doubtful: dict[int, str]  # by column, a number whose mark could be read the other way
     blank_last: bool  # rows end in a separator
     numbered: bool  # the first column counts the rows
+    sensors: int | None = None  # the column of text that says whose each row is
 
     @property
     def width(self) -> int:
@@ -63,7 +63,7 @@ def kind_of(cell: str) -> Kind:
     return Kind.CLOCK if is_clock(cell) else Kind.DATE if is_date(cell) else Kind.TEXT
 
 
-def find_layout(lines: Sequence[str], source: str) -> Layout:
+def find_layout(lines: Sequence[str], source: str, *, complete: bool = True) -> Layout:
     """The layout of the table that begins among `lines`."""
     sample = _sample(lines)
     delimiter = find_delimiter(lines, sample)
@@ -74,6 +74,11 @@ def find_layout(lines: Sequence[str], source: str) -> Layout:
     width = max(widths, key=lambda size: (widths[size], size), default=0)
     columns = [[row[index] for row in rows if index < len(row)] for index in range(width)]
     kinds = [_column_kind(column) for column in columns]
+    if Kind.NUMBER not in kinds and (len(lines) > limits.LINES_ABOVE or not complete):
+        raise FormatError(
+            f"{source} has no rows of numbers in its first {limits.LINES_ABOVE:,} lines or "
+            f"{limits.LINE_BYTES:,} bytes, which is the limit. Remove the lines above its table."
+        )
     if Kind.NUMBER not in kinds:
         shown = next((line.strip()[:60] for line in lines if line.strip()), None)
         raise FormatError(
@@ -82,7 +87,7 @@ def find_layout(lines: Sequence[str], source: str) -> Layout:
             if shown
             else f"{source} is empty."
         )
-    styled = [cells.number_style(column, delimiter) for column in columns]
+    styled = cells.number_styles(columns, delimiter)
     return Layout(
         delimiter,
         _first_row(lines, delimiter, kinds),
@@ -96,7 +101,7 @@ def find_layout(lines: Sequence[str], source: str) -> Layout:
 
 def _sample(lines: Sequence[str]) -> list[str]:
     """Lines with digits, in short stretches, which show neighbours and do not beat with a cycle."""
-    filled = [line for line in lines[:_SEARCHED_LINES] if line]
+    filled = [line for line in lines[: limits.LINES_ABOVE] if line]
     spread = _stretches(filled, 1000)
     body = [
         line for line in spread if re.search(r"(?i)\d|^nan", line) and not cells.is_comment(line)
@@ -187,7 +192,7 @@ def _first_row(lines: Sequence[str], delimiter: str, kinds: list[Kind]) -> int:
     )
     run: list[int] = []
     longest: list[int] = []
-    for number, line in islice(filled, _SEARCHED_LINES):
+    for number, line in islice(filled, limits.LINES_ABOVE):
         if fits(line):
             run.append(number)
             longest = run if len(run) >= len(longest) else longest
@@ -197,6 +202,8 @@ def _first_row(lines: Sequence[str], delimiter: str, kinds: list[Kind]) -> int:
             run = []
     if not longest:
         return len(lines)
+    if len(kinds) == 1:
+        return _after_spacing(lines, _with_damaged_rows(lines, longest[0], delimiter, kinds))
     if _is_numbered_header(lines, longest, delimiter):
         return longest[0] + 1
     return _with_damaged_rows(lines, longest[0], delimiter, kinds)
@@ -219,6 +226,17 @@ def _with_damaged_rows(lines: Sequence[str], first: int, delimiter: str, kinds: 
         elif any(names.role(cell) or names.is_time(cell) for cell in row):
             return start
     return sound
+
+
+def _after_spacing(lines: Sequence[str], first: int) -> int:
+    """An empty cell under a title is spacing. Under the name of a signal it is a missing sample."""
+    titles = [line for line in lines[:first] if line.strip()]
+    if not titles or names.role(titles[-1]):
+        return first
+    blanks = len(
+        list(takewhile(lambda line: not line.strip(' "'), lines[first : first + _DAMAGED_ROWS]))
+    )
+    return first + blanks if blanks < _SURE_ROWS + 1 else first
 
 
 def _is_numbered_header(lines: Sequence[str], run: list[int], delimiter: str) -> bool:

@@ -31,7 +31,7 @@ class Block:
     """Parsed lines. Each array has an entry for every line, whatever the line held."""
 
     numbers: dict[int, NDArray[np.float64]]  # by column
-    texts: dict[int, pa.Array]  # the dates and times, by column
+    texts: dict[int, pa.Array]  # the dates, times and sensors, by column
     empty: Mask  # nothing but separators
     ignored: Mask  # a comment, or the header again
     stray: Mask  # no row of this table: a message, a footer or damage
@@ -47,7 +47,9 @@ class Parser:
         self._above = {line.strip() for line in above if not cells.is_missing(line.strip())}
         kinds = list(enumerate(layout.kinds))
         self._numbers = [at for at, kind in kinds if kind is Kind.NUMBER]
-        self._texts = [at for at, kind in kinds if kind in (Kind.CLOCK, Kind.DATE)]
+        self._texts = [
+            at for at, kind in kinds if kind in (Kind.CLOCK, Kind.DATE) or at == layout.sensors
+        ]
         styles = [layout.styles[at] for at in self._numbers]
         self._plain = not any(style.grouping for style in styles)
         types = {str(at): pa.float64() for at in self._numbers}

@@ -16,13 +16,13 @@ from ppgfast.io.text.layout import Kind, Layout, find_delimiter, kind_of
 from ppgfast.io.text.parser import Parser
 from ppgfast.io.text.table import Table
 
-# Several rows are channels, and not samples, if they are at most this many and this long.
-_MOST_ROWS, _SHORTEST_ROW = 16, 128
+# Several rows are channels, and not samples, if they are few and this long.
+_SHORTEST_ROW = 128
 _SHORTEST_LONE_ROW = 8
 _JUDGED_CHARACTERS = 4096
 
 
-def find_rows(lines: Sequence[str]) -> tuple[int, str] | None:
+def find_rows(lines: Sequence[str], *, complete: bool) -> tuple[int, str] | None:
     """The first line and the delimiter, if the samples run along the lines."""
     numeric = []
     for at, line in enumerate(lines):
@@ -31,7 +31,8 @@ def find_rows(lines: Sequence[str]) -> tuple[int, str] | None:
             map(str.isalpha, start)
         ):
             numeric.append(at)
-            if len(numeric) > _MOST_ROWS:
+            is_wide = complete and len(line) > 2 * max(len(numeric), _SHORTEST_ROW)
+            if len(numeric) > limits.CHANNEL_ROWS and not is_wide:
                 return None
     if not numeric:
         return None
@@ -42,6 +43,8 @@ def find_rows(lines: Sequence[str]) -> tuple[int, str] | None:
     long = [at for at in numeric if 4 * sizes[at] > max(sizes.values())]
     if sizes[long[0]] < (_SHORTEST_ROW if len(long) > 1 else _SHORTEST_LONE_ROW):
         return None
+    if len(long) > max(limits.CHANNEL_ROWS, sizes[long[0]] // 2):
+        return None
     above = next((line for line in reversed(lines[: long[0]]) if line.strip()), "")
     headed = 2 * len(re.findall(marks, above.strip())) > sizes[long[0]]
     return None if headed and not cells.is_comment(above) else (long[0], delimiter)
@@ -51,7 +54,9 @@ def read_rows(text: Iterator[bytes], above: list[str], delimiter: str, source: s
     """Read each line of `text` as a channel, which its first cell may name."""
     facts = Header([])
     state_facts(facts, above)
-    contents = Contents([], facts.fs, facts.start, facts.assumptions, rate_fault=facts.rate_fault)
+    contents = Contents(
+        [], facts.fs, facts.start, facts.assumptions, rate_fault=facts.rate_fault, is_table=True
+    )
     for _, parts in groupby(_numbered_lines(text), itemgetter(0)):
         column = whole_lines(_as_column((part for _, part in parts), delimiter), source)
         head = b""
@@ -60,24 +65,25 @@ def read_rows(text: Iterator[bytes], above: list[str], delimiter: str, source: s
         sample = [cells.split(cell, NO_DELIMITER)[0] for cell in decode(head)[0].split("\n")[:512]]
         if sum(kind_of(cell) is Kind.NUMBER for cell in sample) < _SHORTEST_LONE_ROW - 1:
             continue  # an empty line, or a footer
-        if len(contents.columns) == _MOST_ROWS:
+        if len(contents.signals) == limits.CHANNEL_ROWS:
             raise FormatError(
-                f"{source} has more than {_MOST_ROWS} long rows. The limits are {_MOST_ROWS} "
-                f"channels along rows, or {limits.COLUMNS:,} columns. Save the channels you need."
+                f"{source} has more than {limits.CHANNEL_ROWS} long rows. Channels along rows are "
+                f"limited to {limits.CHANNEL_ROWS}, for columns the limit is {limits.COLUMNS:,}. "
+                "Save the channels you need."
             )
         named = kind_of(sample[0]) is Kind.TEXT
-        header = Header([sample[0] if named else str(len(contents.columns))])
+        header = Header([sample[0] if named else str(len(contents.signals))])
         style, _ = cells.number_style(sample, delimiter)
         layout = Layout(NO_DELIMITER, 0, [Kind.NUMBER], [style], {}, False, False)
         table, parser = Table(layout, header, source), Parser(layout, [])
         pieces = chain([head.partition(b"\n")[2] if named else head], column)
         for block in parser.parse(_with_missing_spelled_out(part, delimiter) for part in pieces):
             table.add(block)
-        columns, notes = table.finish()
-        contents.columns += columns
-        contents.assumptions += [note.replace(" on line ", " in cell ") for note in notes]
-    if [column.name for column in contents.columns] == ["0"]:
-        contents.columns[0].name = "ppg"
+        row = table.finish()
+        contents.signals += row.signals
+        contents.assumptions += [note.replace(" on line ", " in cell ") for note in row.assumptions]
+    if [column.name for column in contents.signals] == ["0"]:
+        contents.signals[0].name = "ppg"
     return contents
 
 

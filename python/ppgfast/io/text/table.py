@@ -8,8 +8,9 @@ from numpy.typing import NDArray
 
 from ppgfast._base.errors import FormatError
 from ppgfast.io import names
-from ppgfast.io.contents import Column
-from ppgfast.io.storage import Spool
+from ppgfast.io.contents import Contents, Signal
+from ppgfast.io.sensors import Labels, split_by_sensor
+from ppgfast.io.storage import Scratch, Spool
 from ppgfast.io.text.header import Header
 from ppgfast.io.text.layout import Kind, Layout
 from ppgfast.io.text.parser import Block, Mask
@@ -49,6 +50,7 @@ class Table:
         self._dates = layout.kinds.index(Kind.DATE) if Kind.DATE in layout.kinds else None
         self._numbers = [at for at, kind in enumerate(layout.kinds) if kind is Kind.NUMBER]
         self._stamped = bool(self._clocks) or any(map(names.is_time, header.names))
+        self._labels = Labels()
         self._filled: set[int] = set()
         self._damage: dict[int, _Damage] = {}
         # Lines since the last row: they are a footer unless another row follows.
@@ -68,6 +70,8 @@ class Table:
         for at, values in zip([*self._numbers, *self._clocks], columns, strict=True):
             if at not in self._filled and not np.isnan(values).all():
                 self._filled.add(at)
+        if self._layout.sensors is not None:
+            columns.append(self._labels.codes(block.texts[self._layout.sensors]))
 
         rows = np.flatnonzero(~(block.empty | block.ignored | block.stray))
         end = int(rows[-1]) + 1 if rows.size else 0
@@ -112,7 +116,7 @@ class Table:
                 self._spool.append([np.full(min(_FILL_ROWS, missing - at), np.nan)] * len(columns))
         self._spool.append([values[keep] for values in columns])
 
-    def finish(self) -> tuple[list[Column], list[str]]:
+    def finish(self) -> Contents:
         """The columns that hold anything, and what was assumed."""
         notes = [clock.assumption for clock in self._clocks.values() if clock.assumption]
         if self._held_stray:
@@ -128,7 +132,7 @@ class Table:
         for index, at in enumerate([*self._numbers, *self._clocks]):
             name, clock = self._header.names[at], self._clocks.get(at)
             if at in self._filled or names.role(name):
-                columns[at] = Column(
+                columns[at] = Signal(
                     name,
                     self._spool.reader(index),
                     self._spool.length,
@@ -139,11 +143,30 @@ class Table:
                 )
         for at, example in self._layout.doubtful.items():
             if at in columns:
-                name = columns[at].name
-                notes.append(
-                    f"The comma in {name!r}, as in {example}, was taken as a decimal mark."
+                mark = "comma" if "," in example else "point"
+                use = (
+                    "to part thousands" if self._layout.styles[at].grouping else "as a decimal mark"
                 )
-        return [columns[at] for at in sorted(columns)], notes
+                notes.append(
+                    f"The {mark} in {columns[at].name!r}, as in {example}, was taken {use}."
+                )
+        contents = Contents(
+            [columns[at] for at in sorted(columns)],
+            self._header.fs,
+            self._header.start,
+            self._header.assumptions + notes,
+            [columns[at] for at in self._header.pulses if at in columns],
+            self._header.rate_fault,
+            is_table=True,
+            timezone=next(filter(None, (clock.timezone for clock in self._clocks.values())), None),
+        )
+        key = self._layout.sensors
+        if key is not None and self._labels.name_sensors(self._header.names[key]):
+            read = self._spool.reader(len(self._numbers) + len(self._clocks))
+            codes = Signal(self._header.names[key], read, self._spool.length)
+            contents.signals = split_by_sensor(contents.signals, codes, self._labels, Scratch())
+            contents.is_table = False
+        return contents
 
     def _is_too_damaged(self, at: int) -> bool:
         count = self._damage[at].count if at in self._damage else 0

@@ -63,23 +63,3 @@ class Grid:
             before, after = math.floor(positions[row - 1]), math.ceil(positions[row])
             samples[max(before + 1 - start, 0) : max(after - start, 0)] = np.nan
         return samples.astype(values.dtype, copy=False)
-
-
-def at_rate(read: Reader, length: int, ratio: float) -> Reader:
-    """Interpolate a channel that has `ratio` of its own samples to each one of the grid."""
-
-    def resampled(start: int, stop: int) -> FloatArray:
-        wanted = np.arange(start, stop) * ratio
-        first = min(int(wanted[0]), length - 1)
-        values = read(first, min(int(wanted[-1]) + 2, length))
-        samples: Positions = np.interp(wanted, np.arange(first, first + values.size), values)
-        samples[wanted >= length] = np.nan
-        return samples.astype(values.dtype, copy=False)
-
-    def in_pieces(start: int, stop: int) -> FloatArray:  # so that a fast channel stays small
-        step = max(1, int((1 << 19) / ratio))
-        return np.concatenate(
-            [resampled(at, min(at + step, stop)) for at in range(start, stop, step)]
-        )
-
-    return in_pieces

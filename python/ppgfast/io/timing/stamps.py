@@ -1,7 +1,8 @@
-"""Finds the columns of time stamps, and their unit."""
+"""A column of time stamps in seconds: its unit, its start, and what it leaves blank."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from itertools import pairwise
@@ -12,7 +13,7 @@ from numpy.typing import NDArray
 from ppgfast._base.blocks import Reader
 from ppgfast._base.errors import FormatError
 from ppgfast.io import names
-from ppgfast.io.contents import Column
+from ppgfast.io.contents import Signal
 from ppgfast.io.storage import Spool
 
 Seconds = NDArray[np.float64]
@@ -27,7 +28,11 @@ _DAY_NUMBERS = {
     (30_000, 73_000): datetime(1899, 12, 30) - datetime.min,
     (724_000, 767_000): timedelta(days=-367),
 }
-_DAY_S = 86_400.0
+_DAY_S, _HOUR_S = 86_400.0, 3600.0
+# Clocks are changed between midnight and 4 o'clock, in these months of either hemisphere.
+_CHANGE_MONTHS, _LATEST_CHANGE_HOUR = (2, 3, 4, 9, 10, 11), 4
+_MOST_CHANGES = 4  # in a block; with more, the rows are simply an hour apart
+_STEADY_STEPS = 8
 
 
 class ReversedError(FormatError):
@@ -46,6 +51,8 @@ class Stamps:
     raw: Reader
     first: float
     unit_s: float
+    guessed: bool  # neither its name nor its size tells the unit
+    steady: bool  # it rises, and often enough to give a rate
 
     def read(self, start: int, stop: int) -> Seconds:
         """The stamps of the rows from `start` up to `stop`."""
@@ -65,16 +72,13 @@ def row_blocks(start: int, stop: int) -> Iterator[tuple[int, int]]:
     return pairwise(start + (stop - start) * index // max(count, 1) for index in range(count + 1))
 
 
-def time_columns(columns: Sequence[Column]) -> list[Column]:
-    """The columns that are named or written as times, with the most exact kind first.
-
-    A device's own counter comes before dates, which the computer that received the data added.
-    """
-    found = [column for column in columns if column.is_clock or names.is_time(column.name)]
-    return sorted(found, key=lambda column: (column.is_clock, not names.time_unit(column.name)))
+def is_unix_time(column: Signal) -> bool:
+    """Whether the column begins with a number that is Unix time in some unit."""
+    first = float(column.read(0, 1)[0])
+    return any(is_unix(first * names.SECONDS_PER_UNIT[unit]) for unit in _GUESSED_UNITS)
 
 
-def rises_like_time(column: Column) -> bool:
+def rises_like_time(column: Signal) -> bool:
     """Whether a column without a name only ever rises, and does not just count the rows."""
     values = column.read(0, min(column.length, _BLOCK_ROWS))
     if not (np.isfinite(values).all() and values[-1] > values[0]):
@@ -83,7 +87,7 @@ def rises_like_time(column: Column) -> bool:
     return bool(steps.min() >= 0 and np.median(steps) != 1)
 
 
-def as_stamps(column: Column, source: str, expected_fs: float | None = None) -> Stamps:
+def as_stamps(column: Signal, source: str, expected_fs: float | None = None) -> Stamps:
     """Settle the unit of a time column, with the help of the rate if one is known."""
     raw = _without_blanks(column)
     head = np.asarray(raw(0, min(column.length, _BLOCK_ROWS)), np.float64)
@@ -95,24 +99,87 @@ def as_stamps(column: Column, source: str, expected_fs: float | None = None) -> 
         )
     if not 0 < step < math.inf:
         raise FormatError(f"The time column {column.name!r} of {source} does not advance.")
-    unit = "s" if column.is_clock else names.time_unit(column.name)
-    assumption = None
-    if unit is None:
-        unit = _guess_unit(first, step, expected_fs)
-        if unit is None:
-            raise FormatError(
-                f"The time column {column.name!r} of {source} states no unit, and its step of "
-                f"{step:.6g} could be in s, ms or µs, or count the rows."
-            )
-        assumption = (
-            f"The time column {column.name!r} states no unit; it was taken to be in {unit}."
-        )
-    unit_s = names.SECONDS_PER_UNIT.get(unit, _DAY_S)
+    unit_s, assumption, guessed = _unit(column, head, step, expected_fs, source)
     start = _start(column, first, unit_s)
-    return Stamps(column.name, column.length, step * unit_s, start, assumption, raw, first, unit_s)
+    if column.is_clock and start and not start.tzinfo:
+        raw, assumption = _without_clock_changes(
+            raw, column, step, start - timedelta(seconds=first)
+        )
+    rising, falling = (np.count_nonzero(way(head[1:], head[:-1])) for way in (np.greater, np.less))
+    steady = bool(rising >= _STEADY_STEPS and falling < rising / 4)
+    return Stamps(
+        column.name,
+        column.length,
+        step * unit_s,
+        start,
+        assumption,
+        raw,
+        first,
+        unit_s,
+        guessed,
+        steady,
+    )
 
 
-def _without_blanks(column: Column) -> Reader:
+def _unit(
+    column: Signal, head: Seconds, step: float, expected_fs: float | None, source: str
+) -> tuple[float, str | None, bool]:
+    """The seconds in a unit of the column, what was assumed, and whether that was a guess."""
+    if column.is_clock:
+        return 1.0, None, False
+    label = f"{column.path[-1]} [{column.unit}]" if column.unit else column.path[-1]
+    foreign = names.has_foreign_unit(label)
+    if not foreign and (unit := names.time_unit(label)):
+        return names.SECONDS_PER_UNIT[unit], None, False
+    evident = _unit_by_size(head, step)
+    if unit := evident or (None if foreign else _unit_by_rate(step, expected_fs)):
+        note = f"The time column {column.name!r} states no unit; it was taken to be in {unit}."
+        return names.SECONDS_PER_UNIT.get(unit, _DAY_S), note, not evident
+    if foreign and expected_fs:
+        note = f"The unit of {column.name!r} is unknown; its step was taken as one sample."
+        return 1 / (expected_fs * step), note, True
+    raise FormatError(
+        f"The time column {column.name!r} of {source} is in a unit whose length is not known."
+        if foreign
+        else f"The time column {column.name!r} of {source} states no unit, and its step of "
+        f"{step:.6g} could be in s, ms or µs, or count the rows."
+    )
+
+
+def _without_clock_changes(
+    raw: Reader, column: Signal, step: float, origin: datetime
+) -> tuple[Reader, str | None]:
+    """Local time jumps by an hour, on the hour, on a night in spring and on one in autumn."""
+    changes: list[tuple[int, float, datetime]] = []
+    slack = max(2 * step, 1.0)  # stamps may be rounded to seconds
+    for start, stop in row_blocks(0, column.length - 1):
+        times = raw(start, stop + 1)
+        steps = np.diff(times)
+        for row in np.flatnonzero(np.abs(np.abs(steps) - _HOUR_S) <= slack)[
+            :_MOST_CHANGES
+        ].tolist():
+            with suppress(OverflowError):
+                moment = origin + timedelta(seconds=float(times[row]) + slack)
+                past_the_hour = 60 * moment.minute + moment.second
+                at_night = moment.hour <= _LATEST_CHANGE_HOUR and moment.month in _CHANGE_MONTHS
+                if at_night and past_the_hour <= slack:
+                    changes.append((start + row + 1, math.copysign(_HOUR_S, steps[row]), moment))
+    if not changes:
+        return raw, None
+
+    def read(start: int, stop: int) -> Seconds:
+        times = np.array(raw(start, stop), np.float64)
+        for row, jump, _ in changes:
+            times[max(row - start, 0) :] -= jump
+        return times
+
+    return read, (
+        f"The time column {column.name!r} jumps by an hour at {changes[0][2]:%Y-%m-%d %H:00}. That "
+        "was taken as the change of the clocks for daylight saving, and not as time that passed."
+    )
+
+
+def _without_blanks(column: Signal) -> Reader:
     """Some devices stamp only the first row of a packet. The others follow at the usual pace."""
     blocks = list(row_blocks(0, column.length))
     if all(np.isfinite(column.read(*block)).all() for block in blocks):
@@ -144,13 +211,22 @@ def _rough_step(stamps: Seconds) -> float:
     return float(np.median(np.diff(stamps[marks]) / np.diff(marks)))
 
 
-def _guess_unit(first: float, step: float, expected_fs: float | None) -> str | None:
-    periods = {unit: step * names.SECONDS_PER_UNIT[unit] for unit in _GUESSED_UNITS}
+def _unit_by_size(head: Seconds, step: float) -> str | None:
+    """The unit in which the stamps are a date of our time."""
+    first = float(head[0])
     if step * _DAY_S < 1 and any(low < first < high for low, high in _DAY_NUMBERS):
         return "days"
-    for unit, period in periods.items():
-        if _is_unix(first * names.SECONDS_PER_UNIT[unit]) and 1e-5 < period < 2:
+    # A whole number with long steps may as well count the µs since a logger was switched on.
+    longest_s = 2 if np.all(head == np.rint(head)) else _HOUR_S
+    for unit in _GUESSED_UNITS:
+        unit_s = names.SECONDS_PER_UNIT[unit]
+        if is_unix(first * unit_s) and 1e-5 < step * unit_s < longest_s:
             return unit
+    return None
+
+
+def _unit_by_rate(step: float, expected_fs: float | None) -> str | None:
+    periods = {unit: step * names.SECONDS_PER_UNIT[unit] for unit in _GUESSED_UNITS}
     if expected_fs:
         expected = math.log(expected_fs)
         return min(periods, key=lambda unit: abs(math.log(periods[unit] or 1e-300) + expected))
@@ -160,17 +236,18 @@ def _guess_unit(first: float, step: float, expected_fs: float | None) -> str | N
     return next(fitting, "s" if step < 1 else None)
 
 
-def _is_unix(seconds: float) -> bool:
+def is_unix(seconds: float) -> bool:
+    """Whether so many seconds since 1970 are a date of our time."""
     return _UNIX_S[0] < seconds < _UNIX_S[1]
 
 
-def _start(column: Column, first: float, unit_s: float) -> datetime | None:
+def _start(column: Signal, first: float, unit_s: float) -> datetime | None:
     if column.is_clock:
         try:
             return column.origin and column.origin + timedelta(seconds=first)
         except OverflowError:
             return None
-    if unit_s == _DAY_S:
-        zero = next(zero for (low, high), zero in _DAY_NUMBERS.items() if low < first < high)
+    zero = next((zero for (low, high), zero in _DAY_NUMBERS.items() if low < first < high), None)
+    if zero and unit_s == _DAY_S:
         return datetime.min + (zero + timedelta(milliseconds=round(first * _DAY_S * 1e3)))
-    return datetime.fromtimestamp(first * unit_s, UTC) if _is_unix(first * unit_s) else None
+    return datetime.fromtimestamp(first * unit_s, UTC) if is_unix(first * unit_s) else None
