@@ -17,6 +17,10 @@ namespace {
 // A hundred times the longest named wavelet. It bounds the time spent on a short signal's edges.
 constexpr std::size_t kMaxTaps = 10240;
 
+// The rounding errors of a lattice grow with its stages: at 32 they are five times those of a
+// convolution. That is lost in a double, but float has no digit to spare beyond this many.
+constexpr std::size_t kMostStagesInFloat = 5;
+
 using Values = std::vector<double>;
 
 Values reversed(Values values) {
@@ -55,6 +59,14 @@ void add_lattice(FilterTable<double>& table, const Values& angles) {
     table.stages.push_back({-sin * ratio, sin / ratio});
     table.first_scale /= cos;
   }
+  // Haar's steps are 1 and a half. With those exact, equal samples have a detail of exactly 0.
+  if (angles.size() == 1) {
+    auto& [predict, update] = table.stages.front();
+    predict = std::copysign(1.0, predict);
+    update = std::copysign(0.5, update);
+    table.second_scale = std::copysign(std::sqrt(0.5), table.second_scale);
+    table.first_scale = 2 * table.second_scale;
+  }
 }
 
 Wavelet::Tables::BothTypes in_both_types(const FilterTable<double>& exact) {
@@ -63,6 +75,7 @@ Wavelet::Tables::BothTypes in_both_types(const FilterTable<double>& exact) {
                              {},
                              static_cast<float>(exact.first_scale),
                              static_cast<float>(exact.second_scale)};
+  if (exact.stages.size() > kMostStagesInFloat) return {rounded, exact};
   for (const auto& [predict, update] : exact.stages) {
     rounded.stages.push_back({static_cast<float>(predict), static_cast<float>(update)});
   }

@@ -57,4 +57,8 @@ def _lifting_steps(angles: Sequence[float]) -> FloatArray:
         ratio = first_scale / second_scale
         steps.append((-math.sin(angle) * ratio, math.sin(angle) / ratio))
         first_scale /= math.cos(angle)
+    if len(steps) == 1:  # Haar's steps, made exact so that equal samples have a detail of 0
+        steps = [(math.copysign(1, steps[0][0]), math.copysign(0.5, steps[0][1]))]
+        second_scale = math.copysign(math.sqrt(0.5), second_scale)
+        first_scale = 2 * second_scale
     return np.array([*steps, (first_scale, second_scale)])
