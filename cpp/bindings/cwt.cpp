@@ -1,13 +1,16 @@
 #include <pybind11/complex.h>
 #include <pybind11/stl.h>
 
+#include <algorithm>
 #include <complex>
 #include <string>
 #include <vector>
 
 #include "bindings/support.hpp"
 #include "ppgfast/scalogram.hpp"
+#include "src/cwt/coherence.hpp"
 #include "src/cwt/filter_bank.hpp"
+#include "src/cwt/reassignment.hpp"
 
 namespace ppgfast::bindings {
 namespace {
@@ -91,6 +94,27 @@ Enum output_named(const std::string& name) {
   return name == "power" ? Enum::power : name == "magnitude" ? Enum::magnitude : Enum::complex;
 }
 
+template <class T>
+Polyphase<T> polyphase(const py::array& weights, std::size_t step) {
+  return {input<T>(weights, weights.size()), rows_of(weights), length_of(weights), step};
+}
+
+template <class T>
+const T* complex_input(const py::array& array, std::size_t at_least) {
+  const std::size_t count = std::max<std::size_t>(array.size(), at_least);
+  return reinterpret_cast<const T*>(input<std::complex<T>>(array, count));
+}
+
+// A complex array of (rows, columns), of which only the last axis need be contiguous.
+template <class T>
+ComplexRows<T> complex_rows(const py::array& array, std::size_t rows, std::size_t columns) {
+  require(py::isinstance<py::array_t<std::complex<T>>>(array) && array.ndim() == 2 &&
+              rows_of(array) == rows && length_of(array) == columns && array.strides(0) >= 0 &&
+              (columns == 1 || array.strides(1) == array.itemsize()),
+          "the coefficients have the wrong type, layout or shape");
+  return {static_cast<const T*>(array.data()), std::size_t(array.strides(0)) / sizeof(T)};
+}
+
 class CwtEngine : public Engine {
  public:
   using Engine::Engine;
@@ -117,6 +141,40 @@ class CwtEngine : public Engine {
     const ScalogramOptions options{omega0, output_named<ScalogramOutput>(output), hop, pool};
     return make_bank<BoundScalogram>(single, *this, cycles, length, options);
   }
+
+  void coherence(const py::array& x, const py::array& y, const py::array& smoothing,
+                 std::size_t step, const py::array& upsampling, py::array coherence,
+                 py::array phase) const {
+    with_type(coherence, [&](auto zero) {
+      using T = decltype(zero);
+      const std::size_t columns = coherence.size();
+      const CoherenceRowPlan<T> plan(polyphase<T>(smoothing, step), polyphase<T>(upsampling, 1),
+                                     columns, isa());
+      const T* first = complex_input<T>(x, plan.coefficients());
+      const T* second = complex_input<T>(y, plan.coefficients());
+      T* ratios = output<T>(coherence, columns);
+      T* angles = output<T>(phase, columns);
+      run(plan.needs(), [&](Workspace& work) { plan.run(first, second, ratios, angles, work); });
+    });
+  }
+
+  void reassign(const py::array& now, const py::array& next, const py::array& weights,
+                const py::array& edges, const py::array& gains, std::vector<py::array> out) const {
+    with_type(weights, [&](auto zero) {
+      using T = decltype(zero);
+      const std::size_t count = out.size();
+      const std::size_t columns = length_of(now);
+      std::vector<T*> rows(count);
+      std::transform(out.begin(), out.end(), rows.begin(), [&](py::array& row) {
+        return reinterpret_cast<T*>(output<std::complex<T>>(row, columns));
+      });
+      const Bins<T> bins{input<T>(edges, count + 1), input<T>(gains, count), rows.data(), count};
+      const ReassignmentPlan<T> plan(bins, input<T>(weights, count), columns, isa());
+      const ComplexRows<T> earlier = complex_rows<T>(now, count, columns);
+      const ComplexRows<T> later = complex_rows<T>(next, count, columns);
+      run(plan.needs(), [&](Workspace& work) { plan.run(earlier, later, work); });
+    });
+  }
 };
 
 template <class Bank>
@@ -134,7 +192,9 @@ void bind_cwt(py::module_& module) {
   bind_engine<CwtEngine>(module, "CwtEngine")
       .def("filter_bank", &CwtEngine::filter_bank, py::arg("filters"), py::arg("leads"),
            py::arg("length"), py::arg("single"), py::arg("output") = "complex")
-      .def("morlet_bank", &CwtEngine::morlet_bank);
+      .def("morlet_bank", &CwtEngine::morlet_bank)
+      .def("coherence", &CwtEngine::coherence)
+      .def("reassign", &CwtEngine::reassign);
 }
 
 }  // namespace ppgfast::bindings

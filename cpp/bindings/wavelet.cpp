@@ -11,6 +11,8 @@
 #include "bindings/support.hpp"
 #include "ppgfast/denoise.hpp"
 #include "ppgfast/dwt.hpp"
+#include "src/wavelet/multiresolution.hpp"
+#include "src/wavelet/packets.hpp"
 #include "src/wavelet/pyramid.hpp"
 #include "src/wavelet/stationary.hpp"
 
@@ -30,6 +32,11 @@ std::size_t plain_length(py::handle object) {
   const auto array = py::reinterpret_borrow<py::array>(object);
   const bool aligned = reinterpret_cast<std::uintptr_t>(array.data()) % sizeof(T) == 0;
   return array.ndim() == 1 && aligned && length_of(array) <= kLongest ? length_of(array) : 0;
+}
+
+// The inverse extends nothing, so all modes but one are alike, and take any length.
+Mode inverse_mode(int mode) {
+  return Mode{mode} == Mode::periodization ? Mode::periodization : Mode::zero;
 }
 
 class WaveletEngine : public Engine {
@@ -60,9 +67,8 @@ class WaveletEngine : public Engine {
     with_type(out, [&](auto zero) {
       using T = decltype(zero);
       const std::size_t rows = rows_of(out);
-      // The inverse extends nothing, so all modes but one are alike, and take any length.
-      const Mode layout = Mode{mode} == Mode::periodization ? Mode::periodization : Mode::zero;
-      const DwtPlan<T> plan(wavelet, length_of(out), arrays.size() - 1, layout, rows, isa());
+      const DwtPlan<T> plan(wavelet, length_of(out), arrays.size() - 1, inverse_mode(mode), rows,
+                            isa());
       std::vector<const T*> bands(arrays.size());
       for (std::size_t band = 0; band < bands.size(); ++band) {
         bands[band] = input<T>(arrays[band], rows * plan.band_length(band));
@@ -114,6 +120,49 @@ class WaveletEngine : public Engine {
     });
   }
 
+  void decimated_mra(const Wavelet& wavelet, const py::array& x, int mode,
+                     std::vector<py::array> parts) const {
+    with_type(x, [&](auto zero) {
+      using T = decltype(zero);
+      const DecimatedMraPlan<T> plan(wavelet, length_of(x), parts.size() - 1, Mode{mode},
+                                     rows_of(x), isa());
+      run_mra<T>(plan, x, parts);
+    });
+  }
+
+  void stationary_mra(const Wavelet& wavelet, const py::array& x,
+                      std::vector<py::array> parts) const {
+    with_type(x, [&](auto zero) {
+      using T = decltype(zero);
+      const StationaryMraPlan<T> plan(wavelet, length_of(x), parts.size() - 1, rows_of(x), isa());
+      run_mra<T>(plan, x, parts);
+    });
+  }
+
+  void split_packets(const Wavelet& wavelet, const py::array& parents, int mode,
+                     py::array children) const {
+    with_type(parents, [&](auto zero) {
+      using T = decltype(zero);
+      const std::size_t count = rows_of(parents);
+      const PacketLevelPlan<T> plan(wavelet, length_of(parents), Mode{mode}, count, isa());
+      const T* from = input<T>(parents, parents.size());
+      T* to = output<T>(children, 2 * count * plan.child_length());
+      run(plan.needs(), [&](Workspace& work) { plan.forward(from, to, work); });
+    });
+  }
+
+  void merge_packets(const Wavelet& wavelet, const py::array& children, int mode,
+                     py::array parents) const {
+    with_type(parents, [&](auto zero) {
+      using T = decltype(zero);
+      const std::size_t count = rows_of(parents);
+      const PacketLevelPlan<T> plan(wavelet, length_of(parents), inverse_mode(mode), count, isa());
+      const T* from = input<T>(children, 2 * count * plan.child_length());
+      T* to = output<T>(parents, parents.size());
+      run(plan.needs(), [&](Workspace& work) { plan.inverse(from, to, work); });
+    });
+  }
+
   void shrink(const py::array& x, double threshold, int kind, py::array out) const {
     with_type(x, [&](auto zero) {
       using T = decltype(zero);
@@ -147,6 +196,15 @@ class WaveletEngine : public Engine {
   }
 
  private:
+  template <class T, class Plan>
+  void run_mra(const Plan& plan, const py::array& x, std::vector<py::array>& arrays) const {
+    const T* signals = input<T>(x, x.size());
+    std::vector<T*> parts(arrays.size());
+    std::transform(arrays.begin(), arrays.end(), parts.begin(),
+                   [&](py::array& part) { return output<T>(part, x.size()); });
+    run(plan.needs(), [&](Workspace& work) { plan.run(signals, parts.data(), work); });
+  }
+
   template <class T>
   py::object try_waverec_as(const Wavelet& wavelet, const py::sequence& bands, int mode) const {
     const std::size_t loss = Mode{mode} == Mode::periodization ? 0 : wavelet.taps() - 2;
@@ -186,6 +244,10 @@ void bind_wavelet(py::module_& module) {
       .def("try_waverec", &WaveletEngine::try_waverec)
       .def("swt_level", &WaveletEngine::swt_level)
       .def("iswt_level", &WaveletEngine::iswt_level)
+      .def("decimated_mra", &WaveletEngine::decimated_mra)
+      .def("stationary_mra", &WaveletEngine::stationary_mra)
+      .def("split_packets", &WaveletEngine::split_packets)
+      .def("merge_packets", &WaveletEngine::merge_packets)
       .def("shrink", &WaveletEngine::shrink)
       .def("denoise", &WaveletEngine::denoise);
 }

@@ -62,6 +62,44 @@ struct Series {
 inline constexpr std::size_t kTileRows = 4;
 inline constexpr std::size_t kTileColumns = 4;
 
+// What a coherence is made of, an array for each: the power of x, that of y, and the real and the
+// imaginary part of x conj(y).
+inline constexpr std::size_t kSpectra = 4;
+
+template <class T>
+struct Spectra {
+  T* planes[kSpectra];
+};
+
+// Output i stands at p = i * step. It is the sum of weights[p % phases][t] * input[p / phases + t].
+template <class T>
+struct Polyphase {
+  const T* weights;
+  std::size_t phases;
+  std::size_t taps;
+  std::size_t step;
+};
+
+// Weights that repeat every `period` columns, while the input moves on by `advance`. Each vector
+// of columns in a period has a vector of weights for each tap.
+template <class T>
+struct Upsampling {
+  const T* weights;
+  std::size_t taps;
+  std::size_t period;
+  std::size_t advance;
+};
+
+// Bin k takes the frequencies from edges[k] up to edges[k + 1], in radians a sample. What falls in
+// it is multiplied by gains[k] and added to rows[k], which holds (real, imaginary) pairs.
+template <class T>
+struct Bins {
+  const T* edges;
+  const T* gains;
+  T* const* rows;
+  std::size_t count;
+};
+
 template <class T>
 struct CwtKernels {
   Extent<T> (*extent)(const T* samples, std::size_t count);
@@ -97,6 +135,20 @@ struct CwtKernels {
   // The dot products of kTileRows rows of taps, interleaved by vectors, with kTileColumns arrays
   // `stride` apart. The sums are written row after row.
   void (*dot_tile)(const T* taps, const T* arrays, std::size_t stride, std::size_t count, T* sums);
+
+  // The spectra of `count` (real, imaginary) pairs of each signal. It fills whole vectors.
+  void (*cross_spectra)(const T* x, const T* y, std::size_t count, Spectra<T> out);
+  // `count` outputs, the first of them at `phase`. This and the next read a vector too far.
+  void (*smooth_spectra)(Spectra<T> in, const Polyphase<T>& filter, std::size_t phase,
+                         std::size_t count, Spectra<T> out);
+  // The squared coherence and the phase at `count` columns.
+  void (*coherence)(Spectra<T> in, const Upsampling<T>& how, std::size_t count, T* coherence,
+                    T* phase);
+
+  // Adds `count` coefficients, times `weight`, to the bins' columns from `column` on. Each goes to
+  // the bin of its angle to `next`, or to none. The search starts at `bin`.
+  void (*reassign)(const T* now, const T* next, std::size_t count, T weight, std::size_t bin,
+                   const Bins<T>& bins, std::size_t column);
 };
 
 }  // namespace ppgfast

@@ -8,49 +8,56 @@
 
 namespace ppgfast::dwt {
 
-// Output i meets the inputs i + first + m * 2^(level - 1), for each tap m, wrapping at `period`.
-template <class T>
-class StationaryLevel {
- public:
-  StationaryLevel(const FilterBank<T>& bank, Index level, Index first, Index period)
-      : bank_(bank), spacing_(Index{1} << (level - 1)), first_(first), period_(period) {}
+// Output i meets the inputs i + first + m * spacing, for each tap m, wrapping at `period`.
+struct SpacedTaps {
+  Index taps;
+  Index spacing;
+  Index first;
+  Index period;
 
-  static std::size_t task_bytes(const FilterBank<T>& bank) { return bank.taps * sizeof(Index); }
-
-  void split(const T* samples, Index count, T* approx, T* detail, const Tasks& tasks) const {
-    for_runs(count, tasks, [&](Range run, const Index* offsets) {
-      bank_.kernels.split(bank_.forward, offsets, samples, run.size(), approx + run.begin,
-                          detail + run.begin);
-    });
-  }
-
-  void merge(const T* approx, const T* detail, Index count, T* samples, const Tasks& tasks) const {
-    for_runs(count, tasks, [&](Range run, const Index* offsets) {
-      bank_.kernels.merge(bank_.inverse, offsets, approx, detail, run.size(), samples + run.begin);
-    });
-  }
-
- private:
   // Cuts the outputs wherever a tap wraps, so that each run reads straight stretches of input.
+  // Calls kernel(run, offsets), with the offsets in the task's scratch memory.
   template <class Kernel>
   void for_runs(Index count, const Tasks& tasks, const Kernel& kernel) const {
     tasks.cover(count, [&](Range piece, std::byte* scratch) {
       auto* offsets = reinterpret_cast<Index*>(scratch);
       for (Index begin = piece.begin, end = 0; begin < piece.end; begin = end) {
         end = piece.end;
-        for (Index tap = 0; tap < bank_.taps; ++tap) {
-          offsets[tap] = wrapped(begin + first_ + tap * spacing_, period_);
-          end = std::min(end, begin + period_ - offsets[tap]);
+        for (Index tap = 0; tap < taps; ++tap) {
+          offsets[tap] = wrapped(begin + first + tap * spacing, period);
+          end = std::min(end, begin + period - offsets[tap]);
         }
         kernel(Range{begin, end}, offsets);
       }
     });
   }
+};
 
+// The wavelet's filters, with their taps 2^(level - 1) apart.
+template <class T>
+class StationaryLevel {
+ public:
+  StationaryLevel(const FilterBank<T>& bank, Index level, Index first, Index period)
+      : bank_(bank), places_{bank.taps, Index{1} << (level - 1), first, period} {}
+
+  static std::size_t task_bytes(const FilterBank<T>& bank) { return bank.taps * sizeof(Index); }
+
+  void split(const T* samples, Index count, T* approx, T* detail, const Tasks& tasks) const {
+    places_.for_runs(count, tasks, [&](Range run, const Index* offsets) {
+      bank_.kernels.split(bank_.forward, offsets, samples, run.size(), approx + run.begin,
+                          detail + run.begin);
+    });
+  }
+
+  void merge(const T* approx, const T* detail, Index count, T* samples, const Tasks& tasks) const {
+    places_.for_runs(count, tasks, [&](Range run, const Index* offsets) {
+      bank_.kernels.merge(bank_.inverse, offsets, approx, detail, run.size(), samples + run.begin);
+    });
+  }
+
+ private:
   const FilterBank<T>& bank_;
-  Index spacing_;
-  Index first_;
-  Index period_;
+  SpacedTaps places_;
 };
 
 // One level of PyWavelets' `swt` and `iswt`, which treat each row as periodic.

@@ -13,17 +13,20 @@ namespace ppgfast::dwt {
 // them, and so on up to the pass's input.
 //
 // details(level, range, buffer) returns a pointer to those details. It may compute them into
-// `buffer`, which is how denoising shrinks them without another trip through memory.
+// `buffer`, which is how denoising shrinks them without another trip through memory. `zeros`, if
+// given, may stand for any band. It is longer than each by the filters' length, and is never
+// copied.
 template <class T, class Details>
 class TileSynthesis {
  public:
   TileSynthesis(const FilterBank<T>& bank, const Pyramid& pyramid, const Pass& pass, const T* input,
-                const Details& details, T* scratch)
+                const Details& details, const T* zeros, T* scratch)
       : bank_(bank),
         pyramid_(pyramid),
         pass_(pass),
         input_(input),
         details_(details),
+        zeros_(zeros),
         scratch_(scratch) {}
 
   void compute(Index level, Range range, T* out) const {
@@ -34,7 +37,8 @@ class TileSynthesis {
 
     const T* approx = fetch(next, needed, scratch_ + pyramid_.buffer(next),
                             [&](Range part, T* buffer) -> const T* {
-                              if (next == pass_.coarse) return input_ + part.begin;
+                              if (next == pass_.coarse)
+                                return input_ == zeros_ ? zeros_ : input_ + part.begin;
                               compute(next, part, buffer);
                               return buffer;
                             });
@@ -65,16 +69,18 @@ class TileSynthesis {
     if (range.begin >= 0 && range.end <= length) return source(range, buffer);
 
     const auto gather = [&](Range part, Index from) {
-      if (part.empty()) return;
+      if (part.empty()) return true;
       T* to = buffer + (part.begin - range.begin);
       const T* values = source(Range{from, from + part.size()}, to);
+      if (values == zeros_) return false;
       if (values != to) std::copy_n(values, part.size(), to);
+      return true;
     };
     const Range inside = range.within({0, length});
-    gather(inside, inside.begin);
+    if (!gather(inside, inside.begin)) return zeros_;
     for (const Range side : {Range{range.begin, inside.begin}, Range{inside.end, range.end}}) {
       if (inside.size() < length) {
-        gather(side, wrapped(side.begin, length));
+        if (!gather(side, wrapped(side.begin, length))) return zeros_;
         continue;
       }
       for (Index i = side.begin; i < side.end; ++i) {
@@ -89,20 +95,23 @@ class TileSynthesis {
   const Pass& pass_;
   const T* input_;
   const Details& details_;
+  const T* zeros_;
   T* scratch_;
 };
 
 // `memory` holds pyramid.row_values().
 template <class T, class Details>
 void synthesize(const FilterBank<T>& bank, const Pyramid& pyramid, const T* approx,
-                const Details& details, T* signal, T* memory, const Tasks& tasks) {
+                const Details& details, T* signal, T* memory, const Tasks& tasks,
+                const T* zeros = nullptr) {
   for (auto pass = pyramid.passes().rbegin(); pass != pyramid.passes().rend(); ++pass) {
     const T* input =
         pass->coarse == pyramid.levels() ? approx : memory + pyramid.handover(pass->coarse);
     T* output = pass->fine == 0 ? signal : memory + pyramid.handover(pass->fine);
     tasks.run(pass->tiles, [&](Index tile, std::byte* scratch) {
       const Range share = pyramid.share(*pass, tile, pass->fine);
-      TileSynthesis<T, Details>(bank, pyramid, *pass, input, details, reinterpret_cast<T*>(scratch))
+      TileSynthesis<T, Details>(bank, pyramid, *pass, input, details, zeros,
+                                reinterpret_cast<T*>(scratch))
           .compute(pass->fine, share, output + share.begin);
     });
   }

@@ -4,12 +4,12 @@ In both banks a sample that is not finite is a gap: it makes NaN of every result
 covers it, and of no other.
 """
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from typing import Any, Protocol
 
 from numpy.typing import NDArray
 
-from ppgfast._base.arrays import FloatArray
+from ppgfast._base.arrays import ComplexArray, FloatArray
 
 # A Morlet filter is cut off this many standard deviations from its centre. What is left out
 # weighs 6e-7 of the filter in float32 and 3e-12 in float64.
@@ -27,8 +27,11 @@ class Bank(Protocol):
         """
 
 
-class CwtKernels(Protocol):
-    """Makes the banks. `single` asks for float32 in place of float64."""
+class CwtKernels(Hashable, Protocol):
+    """Makes the banks, and works on their results.
+
+    `single` asks for float32 in place of float64. The arrays of one call are of one precision.
+    """
 
     def filter_bank(
         self,
@@ -55,3 +58,39 @@ class CwtKernels(Protocol):
         pool: bool,
     ) -> Bank:
         """The scalogram at `cycles` per sample (float64), with `1 <= hop <= length`."""
+
+    def coherence(
+        self,
+        x: ComplexArray,
+        y: ComplexArray,
+        smoothing: FloatArray,
+        step: int,
+        upsampling: FloatArray,
+        coherence: FloatArray,
+        phase: FloatArray,
+        /,
+    ) -> None:
+        """Fill one row of squared `coherence` and of `phase` from two of finite coefficients.
+
+        The two powers and `x * conj(y)` pass through two filters, each a table of (phases, taps).
+        Output i of a filter stands at `p = i * step`, and is the sum of
+        `table[p % phases, t] * input[p // phases + t]`. For `upsampling` the step is 1 and the
+        phases are a power of two. `x` and `y` may be longer than the columns need.
+        """
+
+    def reassign(
+        self,
+        now: ComplexArray,
+        later: ComplexArray,
+        weights: FloatArray,
+        edges: FloatArray,
+        gains: FloatArray,
+        out: Sequence[ComplexArray],
+        /,
+    ) -> None:
+        """Move coefficients of (rows, columns) to the bin of their angle to those of `later`.
+
+        There are as many bins as rows. `out[k]` becomes the sum over rows r of
+        `gains[k] * weights[r] * now[r]`, where that angle is from `edges[k]` up to `edges[k + 1]`.
+        Only the last axis of `now` and `later` need be contiguous.
+        """

@@ -77,6 +77,24 @@ class WaveletKernels(Hashable, Protocol):
     ) -> None:
         """Its inverse."""
 
+    def decimated_mra(
+        self, wavelet: Any, x: FloatArray, mode: int, parts: Sequence[FloatArray], /
+    ) -> None:
+        """Fill two or more `parts`, shaped as `x`, with what each band of `wavedec` rebuilds."""
+
+    def stationary_mra(self, wavelet: Any, x: FloatArray, parts: Sequence[FloatArray], /) -> None:
+        """The same for the periodic, undecimated transform."""
+
+    def split_packets(
+        self, wavelet: Any, parents: FloatArray, mode: int, children: FloatArray, /
+    ) -> None:
+        """Rows 2i and 2i + 1 of `children` become the approximation and the detail of row i."""
+
+    def merge_packets(
+        self, wavelet: Any, children: FloatArray, mode: int, parents: FloatArray, /
+    ) -> None:
+        """Its inverse."""
+
     def shrink(self, x: FloatArray, threshold: float, kind: int, out: FloatArray, /) -> None:
         """Shrink by a threshold of 0 or more. NaN stays NaN."""
 

@@ -19,6 +19,8 @@ Span = tuple[int, int, int, int]  # rows, then columns, each from and to
 _VALUES_PER_TASK = 1 << 19
 # Copying bands of up to this many values costs less than a call for each.
 _SHORT_BAND = 1 << 15
+# A longer lattice loses digits; see cpp/src/wavelet/wavelet.cpp.
+_MOST_STAGES_IN_FLOAT32 = 5
 
 
 class WaveletEngine:
@@ -81,6 +83,37 @@ class WaveletEngine:
     ) -> None:
         """Its inverse."""
         self._merge(bank, approx, detail, level, -bank.taps // 2, out)
+
+    def decimated_mra(
+        self, bank: FilterBank, x: FloatArray, mode: int, parts: Sequence[FloatArray]
+    ) -> None:
+        """Each band is rebuilt from its own level down, with zeros for the rest."""
+        bands = self.wavedec(bank, x, len(parts) - 1, mode)
+        zeros = [np.zeros_like(band) for band in bands]
+        self.waverec(bank, [bands[0], *zeros[1:]], mode, parts[0])
+        for own in range(1, len(bands)):
+            self.waverec(bank, [zeros[own], bands[own], *zeros[own + 1 :]], mode, parts[own])
+
+    def stationary_mra(self, bank: FilterBank, x: FloatArray, parts: Sequence[FloatArray]) -> None:
+        """The filters commute, so each level goes down and back up before the next."""
+        approx, detail, zeros = np.empty_like(x), np.empty_like(x), np.zeros_like(x)
+        for level in range(1, len(parts)):
+            self.swt_level(bank, x if level == 1 else parts[0], level, approx, detail)
+            self.iswt_level(bank, approx, zeros, level, parts[0])
+            self.iswt_level(bank, zeros, detail, level, parts[-level])
+
+    def split_packets(
+        self, bank: FilterBank, parents: FloatArray, mode: int, children: FloatArray
+    ) -> None:
+        """One level of every node."""
+        _rows(children)[::2], _rows(children)[1::2] = self.wavedec(bank, _rows(parents), 1, mode)
+
+    def merge_packets(
+        self, bank: FilterBank, children: FloatArray, mode: int, parents: FloatArray
+    ) -> None:
+        """Its inverse."""
+        bands = [_rows(children)[first::2].copy() for first in (0, 1)]
+        self.waverec(bank, bands, mode, parents)
 
     def shrink(self, x: FloatArray, threshold: float, kind: int, out: FloatArray) -> None:
         """Shrink by one threshold."""
@@ -213,7 +246,10 @@ def _rows(array: FloatArray) -> FloatArray:
 
 
 def _table(taps: FloatArray, steps: FloatArray | None, like: FloatArray) -> tuple[FloatArray, bool]:
-    return (taps if steps is None else steps).astype(like.dtype, copy=False), steps is not None
+    """The lifting steps and True, or the taps and False, in the type of `like`."""
+    if steps is None or (like.itemsize == 4 and len(steps) - 1 > _MOST_STAGES_IN_FLOAT32):
+        return taps.astype(like.dtype, copy=False), False
+    return steps.astype(like.dtype, copy=False), True
 
 
 def _lead(bank: FilterBank, mode: int) -> int:

@@ -5,8 +5,9 @@ from typing import Any
 
 from numpy.typing import NDArray
 
-from ppgfast._base.arrays import FloatArray
+from ppgfast._base.arrays import ComplexArray, FloatArray
 from ppgfast._engine.protocols.cwt import Bank
+from ppgfast._engine.twins.cwt import phases
 from ppgfast._engine.twins.cwt.blocks import BlockBank, Filter
 from ppgfast._engine.twins.cwt.morlet import MorletBank
 from ppgfast._engine.twins.cwt.short import ShortBank
@@ -47,3 +48,32 @@ class CwtEngine:
     ) -> Bank:
         """See `CwtKernels.morlet_bank`."""
         return MorletBank(cycles, omega0, length, single, output, hop, pool, self._threads)
+
+    def coherence(
+        self,
+        x: ComplexArray,
+        y: ComplexArray,
+        smoothing: FloatArray,
+        step: int,
+        upsampling: FloatArray,
+        coherence: FloatArray,
+        phase: FloatArray,
+        /,
+    ) -> None:
+        """See `CwtKernels.coherence`."""
+        phases.coherence(x, y, smoothing, step, upsampling, coherence, phase)
+
+    def reassign(
+        self,
+        now: ComplexArray,
+        later: ComplexArray,
+        weights: FloatArray,
+        edges: FloatArray,
+        gains: FloatArray,
+        out: Sequence[ComplexArray],
+        /,
+    ) -> None:
+        """See `CwtKernels.reassign`."""
+        squeezed = phases.reassigned(now, later, weights, edges, gains)
+        for row, values in zip(out, squeezed, strict=True):
+            row[:] = values
