@@ -3,6 +3,8 @@ from ppgfast._base.errors import PpgfastError as PpgfastError
 from ppgfast._base.errors import PpgfastWarning as PpgfastWarning
 from ppgfast._engine import backend_info as backend_info
 from ppgfast._engine import config as config
+from ppgfast.dsp.baseline import remove_baseline as remove_baseline
+from ppgfast.dsp.coherence import coherence as coherence
 from ppgfast.dsp.correlate import correlate as correlate
 from ppgfast.dsp.cwt import cwt as cwt
 from ppgfast.dsp.denoise import denoise as denoise
@@ -15,9 +17,15 @@ from ppgfast.dsp.fourier import fourier_spectrum as fourier_spectrum
 from ppgfast.dsp.inverse_scalogram import inverse_scalogram as inverse_scalogram
 from ppgfast.dsp.matches import find_matches as find_matches
 from ppgfast.dsp.metrics import denoising_metrics as denoising_metrics
+from ppgfast.dsp.mra import imra as imra
+from ppgfast.dsp.mra import mra as mra
+from ppgfast.dsp.packets import best_basis as best_basis
+from ppgfast.dsp.packets import inverse_wavelet_packets as inverse_wavelet_packets
+from ppgfast.dsp.packets import wavelet_packets as wavelet_packets
 from ppgfast.dsp.scalogram import scalogram as scalogram
 from ppgfast.dsp.swt import iswt as iswt
 from ppgfast.dsp.swt import swt as swt
+from ppgfast.dsp.synchrosqueeze import synchrosqueeze as synchrosqueeze
 from ppgfast.dsp.threshold import threshold as threshold
 from ppgfast.io.read import read as read
 from ppgfast.io.recording import Recording as Recording

@@ -198,6 +198,26 @@ def test_wavelet_objects_and_mode_constants(pulse):
         assert relative_error(bands, pf.dwt(pulse, "db5", mode)) == 0
 
 
+@pytest.mark.parametrize("short", ["zpd", "cpd", "sym", "ppd", "sp1", "per"])
+def test_the_short_names_of_the_modes(short):
+    with pytest.warns(DeprecationWarning, match=short):
+        expected = pywt.dwt(noise(21), "db3", short)
+    assert relative_error(pf.dwt(noise(21), "db3", short), expected) < 1e-12
+
+
+def test_a_float32_round_trip_keeps_the_digits_that_pywavelets_keeps(every_isa):
+    x = noise(20_000, dtype=np.float32)
+    for order in range(1, 39):
+        name = f"db{order}"
+        ours, theirs = (m.waverec(m.wavedec(x, name, level=4), name) - x for m in (pf, pywt))
+        assert np.std(ours) < 1.4 * np.std(theirs), name
+
+
+@pytest.mark.parametrize("dtype", TOLERANCE)
+def test_equal_samples_have_a_haar_detail_of_exactly_zero(every_isa, dtype):
+    assert not pf.dwt(noise(500, dtype=dtype).repeat(2), "haar")[1].any()
+
+
 def test_complex_signals(backend):
     x = noise(101) + 1j * noise(102)[1:]
     bands = pywt.wavedec(x, "db3")

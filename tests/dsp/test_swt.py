@@ -35,6 +35,12 @@ def test_options_equal_those_of_pywavelets(backend, pulse, options):
     assert relative_error(pf.iswt(expected, "db3", **inverse), rebuilt) < 1e-12
 
 
+@pytest.mark.parametrize("shape", [(64,), (2, 64)])
+def test_an_array_of_bands_is_read_as_pywavelets_reads_it(pulse, shape):
+    bands = np.array(pywt.swt(np.resize(pulse, shape), "db2", 3, trim_approx=True))
+    assert relative_error(pf.iswt(bands, "db2"), pywt.iswt(bands, "db2")) < 1e-12
+
+
 def test_complex_signals(pulse):
     x = pulse[:64] + 1j * pulse[64:128]
     levels = pf.swt(x, "db2", 2)

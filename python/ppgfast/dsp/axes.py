@@ -1,5 +1,6 @@
 """The engine works on real signals along the last axis. This brings any array to it and back."""
 
+import warnings
 from typing import Any
 
 import numpy as np
@@ -7,6 +8,36 @@ from numpy.typing import ArrayLike, NDArray
 
 from ppgfast._base.arguments import as_axis, as_output, as_signal
 from ppgfast._base.arrays import FloatArray
+from ppgfast._base.errors import PpgfastWarning
+
+# Fewer samples than this are more likely a row of channels than a signal, if the rows are many.
+_FEWEST_SAMPLES = 16
+
+
+def is_column(shape: tuple[int, ...]) -> bool:
+    """Whether an array is one signal that stands on end, as (n, 1) is."""
+    return len(shape) == 2 and shape[1] == 1 and shape[0] >= _FEWEST_SAMPLES
+
+
+def along_last_axis(signal: FloatArray, name: str = "x") -> FloatArray:
+    """`signal` for a function whose time runs along the last axis. A lone column is one signal."""
+    if signal.ndim == 1:
+        return signal
+    if is_column(signal.shape):
+        return signal[:, 0]
+    warn_if_sideways(signal.shape, name, f"Pass {name}.T, or one signal.", stacklevel=4)
+    return signal
+
+
+def warn_if_sideways(shape: tuple[int, ...], name: str, mend: str, *, stacklevel: int) -> None:
+    """Warn if time seems to run down the columns, and not along the last axis."""
+    if shape[-1] < _FEWEST_SAMPLES <= max(shape):
+        warnings.warn(
+            f"{name} has shape {shape}, and time is taken to run along the last axis, so each "
+            f"signal has only {shape[-1]} samples. {mend}",
+            PpgfastWarning,
+            stacklevel=stacklevel,
+        )
 
 
 def to_rows(data: ArrayLike, axis: int, name: str) -> FloatArray:

@@ -7,6 +7,7 @@ from ppgfast._base.arguments import as_output, as_signal
 from ppgfast._base.arrays import FloatArray
 from ppgfast._base.errors import ArgumentError
 from ppgfast._engine import engine
+from ppgfast.dsp.axes import is_column, warn_if_sideways
 
 
 def correlate(x: ArrayLike, template: ArrayLike, *, out: FloatArray | None = None) -> FloatArray:
@@ -19,7 +20,7 @@ def correlate(x: ArrayLike, template: ArrayLike, *, out: FloatArray | None = Non
     Parameters
     ----------
     x
-        A signal of shape (n,), or a batch of shape (..., n).
+        A signal of shape (n,), or a batch of shape (..., n). A lone column is one signal.
     template
         A shape to look for, (m,), or a bank of them, (k, m), with 2 <= m <= n. It must be finite
         and not constant.
@@ -44,8 +45,10 @@ def correlate(x: ArrayLike, template: ArrayLike, *, out: FloatArray | None = Non
     """
     signal = as_signal(x)
     pattern = as_signal(template, name="template")
+    signal, pattern = (a[:, 0] if is_column(a.shape) else a for a in (signal, pattern))
     if pattern.ndim > 2 or not 2 <= pattern.shape[-1] <= signal.shape[-1]:
         raise _shape_error(signal.shape, pattern.shape)
+    warn_if_sideways(signal.shape, "x", "Pass x.T, or one signal.", stacklevel=3)
     shape = (*signal.shape[:-1], *pattern.shape[:-1], signal.shape[-1] - pattern.shape[-1] + 1)
     r = as_output(out, shape, signal.dtype, signal, pattern)
     if not engine().correlation.correlate(signal, pattern, r):
@@ -63,9 +66,11 @@ def _shape_error(signal: tuple[int, ...], template: tuple[int, ...]) -> Argument
             f"template has shape {template}, and one sample has no shape to correlate. "
             "Pass at least 2 samples along the last axis."
         )
+    turned = len(signal) > 1 and signal[0] >= template[-1]
+    mend = "Pass x.T." if turned else "Pass the signal first, and a template no longer than it."
     return ArgumentError(
         f"template has {template[-1]:,} samples, but x, of shape {signal}, has only {signal[-1]:,} "
-        "along its last axis. Pass the signal first, and a template that is no longer than it."
+        f"along its last axis, which is time. {mend}"
     )
 
 

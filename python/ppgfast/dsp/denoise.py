@@ -13,7 +13,7 @@ from ppgfast._base.errors import ArgumentError
 from ppgfast._base.memory import require_memory
 from ppgfast._engine import engine
 from ppgfast._engine.protocols.wavelet import RULES, SHRINKS
-from ppgfast.dsp.axes import deliver, rows_for, to_rows
+from ppgfast.dsp.axes import deliver, is_column, rows_for, to_rows, warn_if_sideways
 from ppgfast.dsp.wavelets import WaveletLike, as_mode, as_wavelet, max_level
 
 NAMED_RULES = RULES[:-1]
@@ -44,7 +44,7 @@ def denoise(
     Parameters
     ----------
     x
-        Signals along `axis`. NaN marks a gap, which stays as it is.
+        Signals along `axis`; a lone column is one signal. NaN marks a gap, which stays as it is.
     wavelet
         Any wavelet that `wavedec` takes.
     level
@@ -83,6 +83,11 @@ def denoise(
     True
     """
     signal = to_rows(x, axis, "x")
+    if signal.ndim > 1 and axis in (-1, signal.ndim - 1):
+        if is_column(signal.shape):
+            signal, axis = signal.reshape(1, -1), 0
+        else:
+            warn_if_sideways(signal.shape, "x", "Pass the axis of time, as axis=0.", stacklevel=3)
     kernels = engine().wavelet
     filters = as_wavelet(kernels, wavelet)
     rate = None if fs is None else as_rate(fs)

@@ -67,7 +67,7 @@ def wavedec(
         Signals along `axis`. float32 stays float32, and other real types give float64.
     wavelet
         The name of any discrete wavelet of PyWavelets, a `pywt.Wavelet`, or four filters.
-        "haar" and "db1" to "db38" run by lifting.
+        "haar" and "db1" to "db38" run by lifting, in float32 up to "db5".
     mode
         How the signal is extended past its ends: one of the nine modes of PyWavelets.
     level
@@ -173,25 +173,31 @@ def _decompose(
         halves = (_decompose(part, wavelet, mode, level, axis, warn) for part in parts(data))
         return [joined(*pair) for pair in zip(*halves, strict=True)]
     length, taps = rows.shape[-1], filters.taps
-    deepest = max_level(length, taps)
-    levels = deepest if level is None else as_count(level, "level", least=0)
-    if levels > deepest:
-        _check_surplus_levels(length, levels, taps, code, warn)
+    levels = decimated_levels(level, length, taps, code, stacklevel=4 if warn else None)
     if levels == 0:
         return [from_rows(rows.copy(), axis)]
     size = rows.nbytes // length * (length + levels * taps)
     if size >= SMALL_BYTES:
         require_memory(size, f"The transform of shape {rows.shape}", "Transform it in blocks.")
-    if code in _EXTRAPOLATING and taps > _TAPS_SAFE_IN_FLOAT32:
-        bands = kernels.wavedec(filters, rows.astype(np.float64, copy=False), levels, code)
-        bands = [band.astype(rows.dtype, copy=False) for band in bands]
-    else:
-        bands = kernels.wavedec(filters, rows, levels, code)
-    return bands if axis == -1 else [from_rows(band, axis) for band in bands]
+    bands = kernels.wavedec(filters, in_safe_precision(rows, taps, code), levels, code)
+    return [from_rows(band.astype(rows.dtype, copy=False), axis) for band in bands]
 
 
-def _check_surplus_levels(length: int, levels: int, taps: int, mode: int, warn: bool) -> None:
-    largest = f"The largest useful level for {length} samples is {max_level(length, taps)}."
+def in_safe_precision(rows: FloatArray, taps: int, mode: int) -> FloatArray:
+    """`rows`, in float64 if the mode would cost float32 too many digits."""
+    is_risky = mode in _EXTRAPOLATING and taps > _TAPS_SAFE_IN_FLOAT32
+    return rows.astype(np.float64, copy=False) if is_risky else rows
+
+
+def decimated_levels(
+    level: int | None, length: int, taps: int, mode: int, *, stacklevel: int | None
+) -> int:
+    """`level` checked, or the deepest useful one. A surplus warns, given a `stacklevel`."""
+    deepest = max_level(length, taps)
+    levels = deepest if level is None else as_count(level, "level", least=0)
+    if levels <= deepest:
+        return levels
+    largest = f"The largest useful level for {length} samples is {deepest}."
     if levels > MAX_LEVELS:
         raise ArgumentError(f"level={levels} is above the limit of {MAX_LEVELS}. {largest}")
     if mode in _MIRRORS_ON_A_SAMPLE and 1 in band_lengths(length, levels - 1, taps, mode):
@@ -199,9 +205,10 @@ def _check_surplus_levels(length: int, levels: int, taps: int, mode: int, warn: 
             f"mode={MODES[mode]!r} needs 2 values or more at every level, and {length} samples "
             f"leave 1 before level {levels}. Use fewer levels or another mode."
         )
-    if warn:
+    if stacklevel:
         message = f"level={levels} is too high: every coefficient has boundary effects. {largest}"
-        warnings.warn(message, PpgfastWarning, stacklevel=4)
+        warnings.warn(message, PpgfastWarning, stacklevel=stacklevel)
+    return levels
 
 
 def _reconstruct(

@@ -3,7 +3,6 @@
 import math
 import reprlib
 import warnings
-from collections.abc import Callable
 from functools import lru_cache
 from typing import Any
 
@@ -20,6 +19,7 @@ from ppgfast._engine.protocols.cwt import (
     Bank,
     CwtKernels,
 )
+from ppgfast.dsp.axes import along_last_axis
 from ppgfast.dsp.banks import CACHED_BANKS, CACHED_TAPS, as_rows, require_filter_memory
 
 # Above this fraction of the sampling rate the wavelet's band folds over the Nyquist frequency.
@@ -29,6 +29,8 @@ _SMALLEST_OMEGA0 = 1.0
 
 # Below this a frequency counts as 0, since the length of its wavelet could overflow.
 _LOWEST_CYCLES = 1e-100
+
+HOP_ADVICE = "Pass a larger hop, such as hop=round(fs) for one column a second."
 
 _OUTPUTS = ("complex", "magnitude", "power")
 
@@ -51,7 +53,7 @@ def scalogram(
     Parameters
     ----------
     x : shape (..., n)
-        One signal or a batch.
+        One signal or a batch. A lone column, of shape (n, 1), is one signal.
     fs
         The sampling rate in hertz.
     freqs : shape (k,)
@@ -83,10 +85,9 @@ def scalogram(
     >>> magnitude[:, 10].round(2).tolist()
     [0.0, 3.0, 0.03]
     """
-    signal = as_signal(x)
+    signal = along_last_axis(as_signal(x))
     rate = as_rate(fs)
-    cycles, lowest, highest = as_cycles(freqs, rate)
-    omega0 = as_omega0(omega0)
+    cycles, omega0 = as_morlet_rows(freqs, rate, omega0)
     output = as_choice(output, "output", _OUTPUTS)
     length = signal.shape[-1]
     hop = min(as_count(hop, "hop"), length)
@@ -94,13 +95,6 @@ def scalogram(
         raise ArgumentError(
             "pool='mean' would cancel complex coefficients, which rotate. "
             "Pass output='magnitude' or output='power' with it."
-        )
-    if highest > HIGHEST_CYCLES * (1 + 1e-9):
-        warnings.warn(
-            f"freqs reaches {highest * rate:g} Hz. Above {HIGHEST_CYCLES * rate:g} Hz (0.4 fs) the "
-            "wavelet aliases, and magnitudes can be off by more than 1 %.",
-            PpgfastWarning,
-            stacklevel=2,
         )
 
     single = signal.itemsize == 4
@@ -110,18 +104,53 @@ def scalogram(
         (*signal.shape[:-1], rows, columns),
         signal.dtype if output != "complex" else np.complex64 if single else np.complex128,
         signal,
-        advice="Pass a larger hop, such as hop=round(fs) for one column a second.",
+        advice=HOP_ADVICE,
     )
-    longest = 2 * morlet_reach(lowest, omega0, single=single)
-    plan: Callable[..., Bank] = _cached_bank
-    if longest * rows > CACHED_TAPS:
-        taps = np.sum(longest * (lowest / cycles))
-        require_filter_memory(taps, longest, f"freqs down to {lowest * rate:g} Hz", "Raise them.")
-        plan = _cached_bank if taps <= CACHED_TAPS else _bank
     pooled = pool is not None and hop > 1
-    bank = plan(engine().cwt, cycles.tobytes(), omega0, length, single, output, hop, pooled)
+    bank = morlet_bank(cycles, rate, omega0, length, single, output=output, hop=hop, pool=pooled)
     bank.run(signal.reshape(-1, length), np.asarray(result).reshape(-1, rows, columns))
     return result
+
+
+def as_morlet_rows(freqs: ArrayLike, rate: float, omega0: object) -> tuple[FloatArray, float]:
+    """`freqs` in cycles per sample and `omega0`, checked for a public function."""
+    cycles, _, highest = as_cycles(freqs, rate)
+    checked = as_omega0(omega0)
+    if highest > HIGHEST_CYCLES * (1 + 1e-9):
+        warnings.warn(
+            f"freqs reaches {highest * rate:g} Hz. Above {HIGHEST_CYCLES * rate:g} Hz (0.4 fs) the "
+            "wavelet aliases, and magnitudes can be off by more than 1 %.",
+            PpgfastWarning,
+            stacklevel=3,
+        )
+    return cycles, checked
+
+
+def morlet_bank(
+    cycles: FloatArray,
+    fs: float,
+    omega0: float,
+    length: int,
+    single: bool,
+    *,
+    output: str = "complex",
+    hop: int = 1,
+    pool: bool = False,
+) -> Bank:
+    """The engine's bank for these settings, from the cache if it is there."""
+    plan = _cached_bank if is_worth_keeping(cycles, fs, omega0, single) else _bank
+    return plan(engine().cwt, cycles.tobytes(), omega0, length, single, output, hop, pool)
+
+
+def is_worth_keeping(cycles: FloatArray, fs: float, omega0: float, single: bool) -> bool:
+    """Whether the filters are small enough for a cache. Those that cannot be held are refused."""
+    lowest = cycles.item(cycles.argmin())
+    longest = 2 * morlet_reach(lowest, omega0, single=single)
+    if longest * cycles.size <= CACHED_TAPS:
+        return True
+    taps = float(np.sum(longest * (lowest / cycles)))
+    require_filter_memory(taps, longest, f"freqs down to {lowest * fs:g} Hz", "Raise them.")
+    return taps <= CACHED_TAPS
 
 
 def morlet_reach(cycles: float, omega0: float = 6.0, *, single: bool = False) -> float:

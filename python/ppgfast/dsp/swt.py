@@ -70,7 +70,7 @@ def swt(
         )
         warnings.warn(message, PpgfastWarning, stacklevel=2)
     skipped = as_count(start_level, "start_level", least=0)
-    levels = _levels(level, skipped, approx.shape[-1])
+    levels = stationary_levels(level, skipped, approx.shape[-1])
     require_memory(
         approx.nbytes * (levels + 2 if trim_approx else 2 * levels),
         f"A stationary transform of {levels} levels",
@@ -86,7 +86,7 @@ def swt(
 
 
 def iswt(
-    coeffs: Sequence[Any],
+    coeffs: Sequence[Any] | NDArray[Any],
     wavelet: WaveletLike,
     norm: bool = False,
     axis: int = -1,
@@ -94,6 +94,8 @@ def iswt(
     out: NDArray[Any] | None = None,
 ) -> NDArray[Any]:
     """The inverse of `swt`, from either layout of its result.
+
+    As in PyWavelets, an array is read along its first axis in the layout of `trim_approx=True`.
 
     Examples
     --------
@@ -114,7 +116,7 @@ def iswt(
     approx, *details = (band.astype(widest, copy=False) for band in bands)
     kernels = engine().wavelet
     filters = _filters(kernels, wavelet, math.sqrt(2) if norm else 1)
-    levels = _levels(len(details), 0, approx.shape[-1])
+    levels = stationary_levels(len(details), 0, approx.shape[-1])
     rows = rows_for(out, approx.shape, axis, approx, *details)
     for level, detail in zip(range(levels, 0, -1), details, strict=True):
         coarser, approx = approx, (rows if level == 1 else np.empty_like(rows))
@@ -133,7 +135,8 @@ def _is_orthogonal(wavelet: WaveletLike) -> bool:
     return np.allclose(bank[:2], bank[2:, ::-1])
 
 
-def _levels(level: int | None, skipped: int, length: int) -> int:
+def stationary_levels(level: int | None, skipped: int, length: int) -> int:
+    """`level` checked, or the number of times that `length` can be halved evenly."""
     if level is None and length % 2:
         raise ArgumentError(f"{length} samples cannot be halved evenly. Pass level.")
     levels = (length & -length).bit_length() - 1 if level is None else as_count(level, "level")
@@ -146,7 +149,9 @@ def _levels(level: int | None, skipped: int, length: int) -> int:
     return levels
 
 
-def _approximation_and_details(coeffs: Sequence[Any]) -> list[Any]:
+def _approximation_and_details(coeffs: Sequence[Any] | NDArray[Any]) -> list[Any]:
+    if isinstance(coeffs, np.ndarray) and coeffs.ndim > 1:
+        coeffs = list(coeffs)
     if isinstance(coeffs, list | tuple) and coeffs:
         if not isinstance(coeffs[0], list | tuple):
             if len(coeffs) > 1:

@@ -25,6 +25,16 @@ WaveletLike: TypeAlias = str | HasFilterBank
 
 _ORDERS = {"haar": 1} | {f"db{order}": order for order in range(1, MAX_ORDER + 1)}
 _MODE_CODES = {name: code for code, name in enumerate(MODES)}
+# The names that older programs for PyWavelets use.
+_SHORT_MODES = {
+    "zpd": "zero",
+    "cpd": "constant",
+    "sym": "symmetric",
+    "ppd": "periodic",
+    "sp1": "smooth",
+    "per": "periodization",
+}
+_MODE_CODES |= {short: _MODE_CODES[name] for short, name in _SHORT_MODES.items()}
 # The values of pywt.Modes.zero and its kin.
 _PYWT_MODES = ("zero", "symmetric", "constant", "smooth", "periodic", *MODES[5:])
 

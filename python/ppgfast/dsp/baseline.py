@@ -1,0 +1,146 @@
+"""Removes baseline wander: the approximation of a stationary wavelet transform, at any cutoff.
+
+The approximation of level j is the signal through one zero-phase filter, the autocorrelation of
+the scaling function stretched by 2**j. Nothing ties that stretch to a power of two. So the filter
+is built for the cutoff that is asked for, and does the same at every sampling rate.
+"""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ppgfast._base.arguments import as_output, as_positive, as_rate, as_signal
+from ppgfast._base.arrays import FloatArray
+from ppgfast._base.errors import ArgumentError
+from ppgfast._engine import engine
+from ppgfast._engine.protocols.cwt import Bank, CwtKernels
+from ppgfast.dsp.axes import along_last_axis
+from ppgfast.dsp.banks import CACHED_BANKS, CACHED_TAPS, require_filter_memory
+from ppgfast.dsp.prediction import continued, reach_of_filling
+from ppgfast.dsp.wavelets import WaveletLike, filter_bank
+
+# Between breathing at 15 a minute and a pulse of 30, with a wavelet sharp enough to part the two.
+CUTOFF_HZ = 0.35
+WAVELET = "sym16"
+
+# The factors of the scaling function's spectrum beyond this many differ from 1 by under 1e-9.
+_OCTAVES = 20
+# The filter's spectrum is taken up to this many cutoffs. A usable wavelet has nothing above.
+_WIDEST_CUTOFFS = 256
+# The filter is cut off where what is left of it weighs less than this.
+_TAIL = 1e-4
+# Gaps are filled from means over this share of the cutoff's period: at 10 Hz by default, which
+# holds the pulse's first harmonics.
+_GROUP_PERIODS = 0.035
+
+
+def remove_baseline(
+    x: ArrayLike,
+    fs: float,
+    *,
+    cutoff_hz: float = CUTOFF_HZ,
+    wavelet: WaveletLike = WAVELET,
+    keep_mean: bool = False,
+) -> FloatArray:
+    """Take the slow wander off a signal, without delaying or bending what is faster.
+
+    Parameters
+    ----------
+    x : shape (..., n)
+        One signal or a batch; a lone column is one signal. NaN marks a gap, which stays.
+    fs
+        The sampling rate in hertz.
+    cutoff_hz
+        The frequency whose amplitude is halved. With the default wavelet, wander below 0.75 times
+        this falls by over 30 dB, and a pulse above 1.3 times this changes by under 1 %.
+    wavelet
+        Any that `wavedec` takes. A longer one cuts more sharply, and reaches further in time.
+    keep_mean
+        Leave each signal at its mean, and not at 0.
+
+    Returns
+    -------
+    ndarray
+        The shape, units and gaps of `x`; float32 if `x` is, else float64.
+
+    Examples
+    --------
+    >>> import numpy as np, ppgfast as pf
+    >>> time = np.arange(7500) / 125
+    >>> pulse, wander = np.sin(2 * np.pi * 1.2 * time), 5 * np.sin(2 * np.pi * 0.1 * time)
+    >>> bool(np.std(pf.remove_baseline(100 + pulse + wander, 125) - pulse) < 0.02)
+    True
+    """
+    given = as_signal(x)
+    signal = along_last_axis(given)
+    period = _period(fs, cutoff_hz)
+    key = filter_bank(wavelet).tobytes(), period
+    radius, length = _taps(*key).size // 2, signal.shape[-1]
+    plan = _cached_bank if radius <= CACHED_TAPS else _bank
+    bank = plan(engine().cwt, *key, length + 2 * radius)
+
+    advice = "`ppgfast denoise --remove-baseline` works through a file block by block."
+    result: FloatArray = as_output(None, given.shape, given.dtype, advice=advice)
+    baseline = as_output(None, (1, 1, length + 2 * radius), np.float64, advice=advice)
+    for row, target in zip(signal.reshape(-1, length), result.reshape(-1, length), strict=True):
+        bank.run(continued(row, radius, _group(period))[np.newaxis], baseline)
+        np.subtract(row, baseline[0, 0, radius : radius + length], out=target)
+        if keep_mean and (known := np.isfinite(row)).any():
+            target += np.mean(row, where=known, dtype=np.float64)
+    return result
+
+
+def baseline_margin(fs: float, cutoff_hz: float = CUTOFF_HZ, wavelet: WaveletLike = WAVELET) -> int:
+    """How many samples to each side a result of `remove_baseline` can depend on."""
+    period = _period(fs, cutoff_hz)
+    radius = _taps(filter_bank(wavelet).tobytes(), period).size // 2
+    return radius + reach_of_filling(radius, _group(period))
+
+
+def _period(fs: float, cutoff_hz: float) -> float:
+    """The cutoff's period in samples."""
+    rate, cutoff = as_rate(fs), as_positive(cutoff_hz, "cutoff_hz")
+    if cutoff > rate / 4:
+        raise ArgumentError(
+            f"cutoff_hz={cutoff:g} is too high for fs={rate:g}. Pass {rate / 4:g} Hz or less."
+        )
+    return rate / cutoff
+
+
+def _group(period: float) -> int:
+    return max(round(_GROUP_PERIODS * period), 1)
+
+
+@lru_cache(maxsize=CACHED_BANKS)
+def _taps(filters: bytes, period: float) -> FloatArray:
+    """The zero-phase filter that gives the baseline. It sums to 1."""
+    analysis, _, synthesis, _ = np.frombuffer(filters).reshape(4, -1)
+    round_trip = np.convolve(analysis, synthesis)
+    if not math.isclose(round_trip.sum(), 2, rel_tol=0.01):
+        raise ArgumentError("wavelet has no low-pass filter of a wavelet. Pass one such as 'sym8'.")
+    round_trip /= round_trip.sum()
+    lags = np.arange(round_trip.size) - round_trip.size // 2
+    radius = math.ceil(min(lags[-1] * period / 2, 2.0**62))
+    what = f"a cutoff of one cycle in {period:.3g} samples"
+    require_filter_memory(2 * radius, 2 * radius, what, "Raise cutoff_hz.")
+
+    # The coarsest level halves its band at the cutoff, and each finer one an octave higher.
+    size = 1 << (2 * radius).bit_length()
+    in_cutoffs = np.arange(min(size // 2, _WIDEST_CUTOFFS * size / period) + 1) * period / size
+    response = np.ones(in_cutoffs.size)
+    for octave in range(_OCTAVES):
+        response *= np.cos(np.outer(in_cutoffs * np.pi / 2 ** (octave + 1), lags)) @ round_trip
+    half = np.fft.irfft(response, size)[: radius + 1]
+    kept = np.count_nonzero(np.cumsum(np.abs(half[::-1])) > _TAIL / 2)
+    taps = np.concatenate([half[kept - 1 : 0 : -1], half[:kept]])
+    return np.asarray(taps / taps.sum())
+
+
+def _bank(kernels: CwtKernels, filters: bytes, period: float, length: int) -> Bank:
+    taps = _taps(filters, period)
+    return kernels.filter_bank([taps], [taps.size // 2], length, False)
+
+
+_cached_bank = lru_cache(maxsize=CACHED_BANKS)(_bank)
