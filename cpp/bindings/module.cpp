@@ -114,6 +114,7 @@ PYBIND11_MODULE(_core, module) {
   bind_correlation(module);
   bind_series(module);
   bind_curve(module);
+  bind_tracker(module);
 }
 
 }  // namespace ppgfast::bindings

@@ -6,8 +6,9 @@ namespace ppgfast::PPGFAST_ISA {
 
 template <class T>
 const KernelTable<T>& kernel_table() {
-  static const KernelTable<T> table{kLanes<T>, wavelet_kernels<T>(), cwt_kernels<T>(),
-                                    correlation_kernels<T>(), series_kernels<T>()};
+  static const KernelTable<T> table{kLanes<T>,           wavelet_kernels<T>(),
+                                    cwt_kernels<T>(),    correlation_kernels<T>(),
+                                    series_kernels<T>(), tracker_kernels()};
   return table;
 }
 

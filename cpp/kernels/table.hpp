@@ -6,6 +6,7 @@
 #include "kernels/correlation/api.hpp"
 #include "kernels/cwt/api.hpp"
 #include "kernels/series/api.hpp"
+#include "kernels/tracker/api.hpp"
 #include "kernels/wavelet/api.hpp"
 
 namespace ppgfast {
@@ -17,6 +18,7 @@ struct KernelTable {
   CwtKernels<T> cwt;
   CorrelationKernels<T> correlation;
   SeriesKernels<T> series;
+  TrackerKernels tracker;  // the same for either T
 };
 
 #ifdef PPGFAST_ISA
@@ -31,6 +33,7 @@ template <class T>
 CorrelationKernels<T> correlation_kernels();
 template <class T>
 SeriesKernels<T> series_kernels();
+TrackerKernels tracker_kernels();
 
 }  // namespace PPGFAST_ISA
 #endif

@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from ppgfast._engine.protocols.curve import CurveKernels
     from ppgfast._engine.protocols.cwt import CwtKernels
     from ppgfast._engine.protocols.series import SeriesKernels
+    from ppgfast._engine.protocols.tracker import TrackerKernels
     from ppgfast._engine.protocols.wavelet import WaveletKernels
 
 
@@ -50,6 +51,12 @@ class Engine:
     def curve(self) -> CurveKernels:
         """Searches between the samples of a curve, which time the points of a pulse."""
         kernels: CurveKernels = self._load("curve")
+        return kernels
+
+    @cached_property
+    def tracker(self) -> TrackerKernels:
+        """The pulse rate as a probability over time."""
+        kernels: TrackerKernels = self._load("tracker")
         return kernels
 
     def _load(self, subject: str) -> Any:

@@ -15,6 +15,14 @@ from tests.naive.pulses import rate_from_cycles, rate_from_events, two_waves
 every_method = pytest.mark.parametrize("method", METHODS)
 
 
+def columns_of(method):
+    return ["time_s", "rate_bpm", "confidence"] + ["method"] * (method == "auto")
+
+
+def numbers(x, method):
+    return pf.pulse_rate(x, 125, method=method).select_dtypes("number")
+
+
 def steady(rate_bpm=72, fs=125, seconds=40, second=0.45):
     time_s = np.arange(round(seconds * fs)) / fs
     noise = 0.01 * np.random.default_rng(0).standard_normal(time_s.size)
@@ -25,7 +33,7 @@ def steady(rate_bpm=72, fs=125, seconds=40, second=0.45):
 @pytest.mark.parametrize("fs", [20, 30, 116.99, 2000])
 def test_the_rate_is_found_at_any_sampling_rate(method, fs):
     table = pf.pulse_rate(steady(fs=fs, seconds=20), fs, method=method)
-    assert list(table) == ["time_s", "rate_bpm", "confidence"]
+    assert list(table) == columns_of(method)
     assert_array_equal(table.time_s, [4, 6, 8, 10, 12, 14, 16])
     assert_allclose(table.rate_bpm, 72, atol=1)
     assert table.confidence.between(0.7, 1).all()
@@ -41,11 +49,11 @@ def test_a_large_dicrotic_wave_neither_halves_nor_doubles_the_rate(method, rate_
 @every_method
 def test_gain_offset_polarity_and_type_do_not_matter(method):
     x = steady()
-    expected = pf.pulse_rate(x, 125, method=method)
+    expected = numbers(x, method)
     for changed in (1e-9 * x, x + 1e6, -x):
-        assert_allclose(pf.pulse_rate(changed, 125, method=method), expected, atol=1e-4)
+        assert_allclose(numbers(changed, method), expected, atol=1e-4)
     for counts in ((130_000 + 300 * x).astype(np.float32), (20_000 + 900 * x).astype(np.uint16)):
-        assert_allclose(pf.pulse_rate(counts, 125, method=method), expected, atol=0.05)
+        assert_allclose(numbers(counts, method), expected, atol=0.05)
 
 
 @every_method
@@ -99,7 +107,7 @@ def test_other_windows(method, window_s, step_s):
 def test_less_than_a_window_gives_an_empty_table(method):
     table = pf.pulse_rate(steady(seconds=7), 125, method=method)
     assert table.empty
-    assert list(table) == ["time_s", "rate_bpm", "confidence"]
+    assert list(table) == columns_of(method)
 
 
 @pytest.mark.parametrize("method", ["trial_period", "cycle_mean", "ridge"])

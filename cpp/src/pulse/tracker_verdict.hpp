@@ -1,0 +1,114 @@
+// From the probability of each rate to one rate, whether there is a pulse, and the confidence.
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <limits>
+
+#include "kernels/tracker/api.hpp"
+
+namespace ppgfast::tracker {
+
+// The rate is the mean of the belief within this many bins of its median.
+inline constexpr std::size_t kPeakReach = 3;
+// The confidence is that of being this close. The doubt that is left is at least kLeastDoubt.
+inline constexpr float kToleranceBpm = 5;
+inline constexpr float kLeastDoubt = 0.01F;
+// A cue's usual value is its mean over about this many windows to each side that is known.
+inline constexpr float kUsualWindows = 12;
+// A window's clarity is its prominence plus its repetition: about 1.1 on a track through noise, and
+// 2 to 5 along a pulse. What it has above this value adds to the log-odds of a pulse.
+inline constexpr float kPulseClarity = 1.45F;
+// Motion that shows in the PPG says that the sensor is worn, and adds this much. A window that is
+// flat or missing counts as noise does.
+inline constexpr float kWornOdds = 1;
+inline constexpr float kUnusableOdds = -0.35F;
+// The other windows on one side count for no more than this, so a pulse can start and stop.
+inline constexpr float kMostCarriedOdds = 5;
+// 30 to 240 beats a minute, with a margin.
+inline constexpr float kSlowestBpm = 28.5F;
+inline constexpr float kFastestBpm = 250;
+
+using Cues = std::array<float, TrackerState::kUsualCues>;
+
+// One window at the rates that the belief favours.
+struct Reading {
+  float rate_bpm = 0;
+  float prominence = 0;
+  float pulse_odds = kUnusableOdds;
+  Cues cues{};  // certainty, repetition, stride and hidden
+};
+
+inline Reading read(const TrackerKernels& kernels, const float* belief, const Observation& seen) {
+  if (!seen.usable) return {};
+  std::size_t median = 0;
+  for (float below = belief[0]; below < 0.5F && median + 1 < kRates;) below += belief[++median];
+  const auto around_median = [=](std::size_t reach, const auto& weight) {
+    float total = 0;
+    for (std::size_t k = median - std::min(median, reach); k <= median + reach && k < kRates; ++k) {
+      total += belief[k] * weight(static_cast<float>(k) - static_cast<float>(median));
+    }
+    return total;
+  };
+  const float shift = around_median(kPeakReach, [](float away) { return away; }) /
+                      around_median(kPeakReach, [](float) { return 1.0F; });
+  const float within_tolerance = around_median(2 * kPeakReach + 1, [=](float away) {
+    return std::clamp(kToleranceBpm / kBinBpm + 0.5F - std::abs(away - shift), 0.0F, 1.0F);
+  });
+
+  Reading reading;
+  reading.rate_bpm = kBinBpm * (static_cast<float>(kFirstBin + median) + shift);
+  reading.prominence = kernels.expect(belief, seen.prominence);
+  const float repetition = kernels.expect(belief, seen.repetition);
+  reading.pulse_odds = reading.prominence + repetition - kPulseClarity + kWornOdds * seen.coupling;
+  reading.cues = {-std::log(1 + kLeastDoubt - within_tolerance), repetition,
+                  kernels.expect(belief, seen.stride), kernels.expect(belief, seen.hidden)};
+  return reading;
+}
+
+// Takes the next window, in either direction, into the running cues and the odds of a pulse.
+inline void remember(const Reading& reading, bool usable, TrackerState& state) {
+  state.presence =
+      std::clamp(state.presence + reading.pulse_odds, -kMostCarriedOdds, kMostCarriedOdds);
+  if (!usable) return;
+  for (std::size_t i = 0; i < reading.cues.size(); ++i) {
+    state.usual[i] += (reading.cues[i] - state.usual[i]) / kUsualWindows;
+  }
+  state.usual_weight += (1 - state.usual_weight) / kUsualWindows;
+}
+
+// What the windows on one side, or on both, say of a window.
+struct Context {
+  float presence = 0;
+  Cues usual{};
+  float weight = 0;
+
+  void add(const TrackerState& state) {
+    presence += state.presence;
+    for (std::size_t i = 0; i < usual.size(); ++i) usual[i] += state.usual[i];
+    weight += state.usual_weight;
+  }
+};
+
+inline TrackedRate verdict(const TrackerTuning& tuning, const Observation& seen,
+                           const Reading& reading, const Context& context) {
+  TrackedRate result{std::numeric_limits<float>::quiet_NaN(), 0, seen.movement,
+                     seen.cadence_per_min, seen.coupling};
+  const bool in_range = reading.rate_bpm >= kSlowestBpm && reading.rate_bpm <= kFastestBpm;
+  if (!seen.usable || !in_range || context.presence + reading.pulse_odds <= 0) return result;
+
+  const Cues weights{tuning.odds_usual_certainty, tuning.odds_usual_repetition,
+                     tuning.odds_usual_stride, tuning.odds_usual_hidden};
+  float odds = tuning.odds_offset + tuning.odds_certainty * reading.cues[0] +
+               tuning.odds_prominence * reading.prominence;
+  for (std::size_t i = 0; i < weights.size(); ++i) {
+    odds += weights[i] * (context.usual[i] + reading.cues[i] / kUsualWindows) /
+            (context.weight + 1 / kUsualWindows);
+  }
+  result.rate_bpm = reading.rate_bpm;
+  result.confidence = 1 / (1 + std::exp(-odds));
+  return result;
+}
+
+}  // namespace ppgfast::tracker
