@@ -8,7 +8,7 @@ from typer.testing import CliRunner
 import ppgfast as pf
 from ppgfast.cli.main import app
 from ppgfast.workflows.batch.cohort import JOURNAL
-from ppgfast.workflows.batch.sources import find_recordings
+from ppgfast.workflows.batch.sources import gather
 
 
 def run(*arguments):
@@ -69,7 +69,7 @@ def test_a_list_names_files_from_its_own_folder(tmp_path):
 def test_a_folder_gives_recordings_and_not_what_lies_beside_them(tmp_path):
     for name in ("r.hea", "r.dat", "alone.dat", "NIGHT.CSV", "photo.png", "._r.csv"):
         (tmp_path / name).touch()
-    assert [file.name for file in find_recordings([tmp_path]).recordings] == [
+    assert [file.name for file in gather([tmp_path]).recordings] == [
         "NIGHT.CSV",
         "alone.dat",
         "r.hea",

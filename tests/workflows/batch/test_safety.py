@@ -29,17 +29,13 @@ OLD, NEW = Settings(fs=50), Settings(fs=60)
 
 
 @pytest.fixture(autouse=True)
-def study(tmp_path, monkeypatch):
-    """Two recordings, and batches that work in this process."""
+def study(tmp_path, monkeypatch, in_this_process):
     monkeypatch.chdir(tmp_path)
     for name, rate_bpm in (("a", 60), ("b", 80)):
         Path(name).mkdir()
         np.save(
             f"{name}/x.npy", pf.simulate(20, 50, rhythm="fixed", rate_bpm=rate_bpm).recording.ppg
         )
-    monkeypatch.setattr(
-        workflow, "run_locally", lambda work, tasks, _: (x for x in enumerate(map(work, tasks)))
-    )
 
 
 def batch(settings, out=OUT, sources=("a", "b"), **options):

@@ -3,6 +3,7 @@
 It has a name on each line, after a comment that names the command which wrote them.
 """
 
+import os
 from pathlib import Path
 from typing import NamedTuple
 
@@ -35,8 +36,9 @@ class Manifest(NamedTuple):
     @classmethod
     def read(cls, folder: Path) -> "Manifest":
         """The manifest in `folder`, or an empty one."""
-        file = folder / MANIFEST
-        lines = file.read_text("utf-8", errors="replace").splitlines() if file.is_file() else []
+        if not os.path.isfile(folder / MANIFEST):  # noqa: PTH113 (Path's raises where forbidden)
+            return cls([], None)
+        lines = (folder / MANIFEST).read_text("utf-8", errors="replace").splitlines()
         if lines and lines[0].startswith(_COMMAND):
             return cls(lines[1:], lines[0].removeprefix(_COMMAND))
         return cls.of(lines, None)

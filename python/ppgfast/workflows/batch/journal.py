@@ -123,4 +123,4 @@ def _heading(settings: Settings, full: bool) -> dict[str, Any]:
 
 
 def _as_text(value: object) -> str:
-    return identity([value]) if isinstance(value, Path) else str(value)
+    return identity(value) if isinstance(value, Path) else str(value)

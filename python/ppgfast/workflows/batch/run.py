@@ -29,7 +29,7 @@ from ppgfast.workflows.batch.cohort import (
 )
 from ppgfast.workflows.batch.journal import Journal
 from ppgfast.workflows.batch.processes import run_locally
-from ppgfast.workflows.batch.sources import Found, files_of, find_recordings, identity
+from ppgfast.workflows.batch.sources import Found, gather, identity
 from ppgfast.workflows.batch.worker import Job, Writer
 
 # The settings that are right or wrong whatever the recording, and so can be tried on zeros.
@@ -67,16 +67,18 @@ def batch(
     if scheduler is not None and jobs is not None:
         raise ArgumentError("--jobs is for local runs. A cluster's size is set by its workers.")
     jobs = None if jobs is None else as_count(jobs, "jobs")
-    found, out = find_recordings(sources), out.expanduser()
+    named_files = _files_among(settings)
+    found, out = gather(sources, besides=named_files.values()), out.expanduser()
     files = found.recordings
     _try_settings(settings)
-    job = Job(_with_absolute_paths(settings), out.absolute(), writer, threads=1)
+    job = Job(replace(settings, **named_files), out.absolute(), writer, threads=1)
 
     with locked_folder(out) as drafts:
         journal = Journal(out, drafts, settings, full=writer is not None, overwrite=overwrite)
+        refuse_inputs([out / TABLE], [*files, *named_files.values()])
         if found.barren:
             _refuse_to_lose_rows(found, journal.earlier_files(), out)
-        keys = {file: identity(files_of(file)) for file in files}
+        keys = {file: identity(file) for file in files}
         entries = {
             file: journal.entries[key] for file, key in keys.items() if key in journal.entries
         }
@@ -97,7 +99,6 @@ def batch(
                 f"No file could be analysed, so the batch in {out} stays as it was. "
                 f"{files[0]}: {rows[files[0]]['message']}"
             )
-        refuse_inputs([out / TABLE], files)
         write_csv(table, drafts / TABLE)
         journal.finish(drafts / TABLE)
     return Batch(table, len(done), outdated=sum(entry.outdated for entry in done.values()))
@@ -130,14 +131,10 @@ def _try_settings(settings: Settings) -> None:
     run_analysis(np.zeros(_TRIAL_SAMPLES), Settings(fs=fs, **tried))
 
 
-def _with_absolute_paths(settings: Settings) -> Settings:
-    """A cluster's workers have working folders of their own."""
-    paths: dict[str, Any] = {
-        name: value.absolute()
-        for name, value in settings.as_arguments().items()
-        if isinstance(value, Path)
-    }
-    return replace(settings, **paths)
+def _files_among(settings: Settings) -> dict[str, Any]:
+    """The settings that name files, made absolute for workers with other working folders."""
+    given = settings.as_arguments().items()
+    return {name: value.absolute() for name, value in given if isinstance(value, Path)}
 
 
 def _refuse_to_lose_rows(found: Found, earlier: list[str], out: Path) -> None:

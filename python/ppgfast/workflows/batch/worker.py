@@ -10,6 +10,7 @@ from pathlib import Path
 
 from ppgfast._base.errors import FileError, PpgfastError
 from ppgfast._engine import config
+from ppgfast.io.find import files_of
 from ppgfast.io.output import atomic_folder
 from ppgfast.workflows.analyze.analysis import Analysis
 from ppgfast.workflows.analyze.run import run_analysis
@@ -43,7 +44,7 @@ class Job:
                 with atomic_folder(
                     self.out / row["folder"],
                     command="ppgfast analyze",
-                    inputs=[file],
+                    inputs=files_of(file),
                     overwrite=True,
                 ) as draft:
                     self.writer(analysis, draft)
