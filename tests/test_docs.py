@@ -1,5 +1,6 @@
 """The manual's examples run, each page top to bottom in an empty folder, and it omits nothing."""
 
+import inspect
 import re
 import runpy
 import shlex
@@ -52,7 +53,12 @@ def test_the_service_example_runs(capsys):
 def test_the_reference_has_every_public_name():
     text = "\n".join(python_reference.pages().values())
     headings = set(re.findall(r"heading: ([\w.]+)", text))
-    names = {f"{m.__name__}.{name}" for m in (ppgfast, ppgfast.view) for name in m.__all__}
+    names = {
+        f"{namespace.__name__}.{name}"
+        for namespace in (ppgfast, ppgfast.view)
+        for name in namespace.__all__
+        if not inspect.ismodule(getattr(namespace, name))
+    }
     assert names - headings == set()
     assert "Simulation" in headings  # which users meet only as a result
 

@@ -4,13 +4,11 @@ import inspect
 import typing
 from collections import defaultdict
 from collections.abc import Callable, Iterator
-from importlib import import_module
-from importlib.util import find_spec
 from types import ModuleType
 
-Public = Callable[..., object]
+import ppgfast.view
 
-NAMESPACES = ("ppgfast", "ppgfast.view", "ppgfast.pywt")
+Public = Callable[..., object]
 
 # The page of each subpackage. The names of any other go on the last page.
 TITLES = {
@@ -20,7 +18,6 @@ TITLES = {
     "dsp": "Transforms",
     "simulation": "Simulation",
     "view": "Figures",
-    "pywt": "PyWavelets' names",
     "other": "Settings and errors",
 }
 
@@ -29,11 +26,10 @@ def pages() -> dict[str, str]:
     """Markdown by file name. Every public name has an entry, and so has each type of result."""
     entries: dict[str, list[str]] = defaultdict(list)
     public: list[Public] = []
-    for namespace in (import_module(name) for name in NAMESPACES if find_spec(name)):
-        for name, value in _own_names(namespace):
-            if value not in public:
-                public.append(value)
-                entries[_subject(value)].append(_entry(value, f"{namespace.__name__}.{name}"))
+    for namespace in (ppgfast, ppgfast.view):
+        for name, value in _public_names(namespace):
+            public.append(value)
+            entries[_subject(value)].append(_entry(value, f"{namespace.__name__}.{name}"))
     for kind in _result_types(public):
         entries[_subject(kind)].append(_entry(kind, kind.__name__))
     return {
@@ -43,11 +39,11 @@ def pages() -> dict[str, str]:
     }
 
 
-def _own_names(namespace: ModuleType) -> Iterator[tuple[str, Public]]:
-    """The functions and classes in `__all__`, without those that come from other packages."""
+def _public_names(namespace: ModuleType) -> Iterator[tuple[str, Public]]:
+    """The functions and classes in `__all__`."""
     for name in sorted(namespace.__all__, key=str.lower):
         value = getattr(namespace, name)
-        if callable(value) and _is_ours(value):
+        if not inspect.ismodule(value):
             yield name, value
 
 
