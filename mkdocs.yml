@@ -18,6 +18,7 @@ extra:
     - viewing
     - beats
     - rate
+    - breathing
     - variability-and-transit
     - pulse-shape
     - templates
