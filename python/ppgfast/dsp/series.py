@@ -87,7 +87,7 @@ def ranks(ordered: IndexArray, keys: IndexArray) -> IndexArray:
     return out
 
 
-def likeness(
+def template_correlation(
     rows: FloatArray, widths: ArrayLike, starts: ArrayLike, stops: ArrayLike
 ) -> FloatArray:
     """Pearson's r of each `rows[i, :widths[i]]` with the mean shape of the others in its window.

@@ -4,7 +4,7 @@ import numpy as np
 
 from ppgfast._base.arrays import BoolArray, FloatArray, IndexArray
 from ppgfast.dsp.series import ranks, window_argmax, window_median
-from ppgfast.pulse.beats import echoes
+from ppgfast.pulse.beats import dicrotic
 from ppgfast.pulse.beats.rises import Rises, strongest, within
 from ppgfast.pulse.beats.trace import Trace
 
@@ -26,7 +26,7 @@ _LONG_INTERVAL = 1.3
 # What is usual is the median within this reach.
 _USUAL_REACH_S = 8.0
 # A rise passes for an echo with up to this multiple of the usual echo's strength.
-_ECHO_MARGIN = 1.75
+_DICROTIC_MARGIN = 1.75
 # Each round adds at most one beat to an interval.
 _ROUNDS = 3
 
@@ -36,11 +36,11 @@ def select_beats(trace: Trace, rises: Rises) -> BoolArray:
     rate = trace.grid.rate
     share = rises.strength / _reference(trace, rises)
     notable = np.flatnonzero(share >= _NOTABLE_SHARE)
-    share[notable[echoes.alternating_echoes(rises.where(notable), rate)]] = 0
+    share[notable[dicrotic.alternating_waves(rises.where(notable), rate)]] = 0
     # Just after a gap, a rise may be the echo of a pulse that was not recorded.
-    orphan = rises.sample - trace.runs.starts[rises.run] < echoes.LATEST_DELAY_S * rate
-    orphan &= share < echoes.ECHO_SHARE
-    chosen: BoolArray = (share >= _CLEAR_SHARE) & ~orphan & ~echoes.possible_echoes(rises, rate)
+    orphan = rises.sample - trace.runs.starts[rises.run] < dicrotic.LATEST_DELAY_S * rate
+    orphan &= share < dicrotic.LARGEST_SHARE
+    chosen: BoolArray = (share >= _CLEAR_SHARE) & ~orphan & ~dicrotic.possible_waves(rises, rate)
     weak = np.flatnonzero(~chosen & (share >= _FAINT_SHARE))
     if weak.size and chosen.any():
         _add_weak_beats(chosen, rises, weak, share[weak], orphan[weak], rate)
@@ -85,16 +85,16 @@ def _add_weak_beats(
     reach = int(_USUAL_REACH_S * rate)
     around = ranks(rises.sample[clear], sample - reach), ranks(rises.sample[clear], sample + reach)
     period = window_median(intervals(rises.where(clear), rate), *around)
-    echo_share = window_median(echoes.echo_shares(rises, clear, rate), *around)
-    last_echo = echoes.last_echo(rises, rate)
+    echo_share = window_median(dicrotic.wave_shares(rises, clear, rate), *around)
+    latest_wave = dicrotic.latest_wave(rises, rate)
     for _ in range(_ROUNDS):
         beats = np.flatnonzero(chosen)
         slot = ranks(beats, weak)
         times = np.concatenate(([-np.inf], rises.sample[beats], [np.inf]))
         since, until = sample - times[slot], times[slot + 1] - sample
         leader = beats[slot - 1]
-        is_echo = (slot > 0) & (sample <= last_echo[leader])
-        is_echo &= strength < _ECHO_MARGIN * echo_share * rises.strength[leader]
+        is_echo = (slot > 0) & (sample <= latest_wave[leader])
+        is_echo &= strength < _DICROTIC_MARGIN * echo_share * rises.strength[leader]
         early = share >= _EARLY_SHARE
         missing = (since + until > _LONG_INTERVAL * period) & (since + until < reach)
         room = np.where(is_echo | orphan, _AMPLE_ROOM, np.where(early, _EARLY_ROOM, _FAINT_ROOM))

@@ -8,7 +8,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from ppgfast._base.arrays import BoolArray, FloatArray, IndexArray
-from ppgfast.dsp.series import likeness, ranks, resample_segments, window_median
+from ppgfast.dsp.series import template_correlation, ranks, resample_segments, window_median
 from ppgfast.pulse.beats.rises import Rises
 from ppgfast.pulse.beats.selection import intervals
 from ppgfast.pulse.beats.trace import Trace
@@ -110,7 +110,7 @@ def _correlate(
     shapes = resample_segments(trace.steepness, starts, stops, _PHASES.size)
     last_phase = np.fmin(lengths - _NEXT_RISE * span, trace.runs.stops[beats.run] - centre) / span
     places = (last_phase - _PHASES[0]) / (_PHASES[1] - _PHASES[0]) + 1
-    r = likeness(shapes, np.maximum(places, _FEWEST_PLACES), *around)
+    r = template_correlation(shapes, np.maximum(places, _FEWEST_PLACES), *around)
     if (alone := around[1] - around[0] == 1).any():
         norms = _PLAIN_PULSES.std(axis=1) * _PHASES.size**0.5
         r[alone] = (shapes[alone] @ _PLAIN_PULSES.T / norms).max(axis=1)
@@ -124,7 +124,7 @@ def _correlate_stretched(
     starts, stops = (beats.position + phase * lengths for phase in _OWN_PHASES)
     shapes = resample_segments(trace.level, starts, stops, _PHASES.size)
     around = template_windows(trace, beats.sample)
-    r = likeness(shapes, np.full(lengths.size, _PHASES.size), *around)
+    r = template_correlation(shapes, np.full(lengths.size, _PHASES.size), *around)
     return r, window_median(r, *around) * (around[1] - around[0] >= _ENOUGH)
 
 

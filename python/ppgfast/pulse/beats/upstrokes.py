@@ -6,7 +6,7 @@ import numpy as np
 
 from ppgfast._base.arrays import BoolArray, FloatArray
 from ppgfast.dsp.series import window_median
-from ppgfast.pulse.beats.rhythm import follow_rhythm, rhythm_periods
+from ppgfast.pulse.beats.periodicity import follow_rhythm, rhythm_periods
 from ppgfast.pulse.beats.rises import Rises, find_rises, strongest
 from ppgfast.pulse.beats.selection import select_beats
 from ppgfast.pulse.beats.template import Comparison, compare_beats, template_windows

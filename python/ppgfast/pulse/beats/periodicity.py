@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ppgfast._base.arrays import BoolArray, FloatArray, IndexArray
-from ppgfast.dsp.series import likeness, resample_segments
+from ppgfast.dsp.series import template_correlation, resample_segments
 from ppgfast.pulse.beats.rises import Rises, strongest, within
 from ppgfast.pulse.beats.template import template_windows
 from ppgfast.pulse.beats.trace import Trace
@@ -78,7 +78,7 @@ def follow_rhythm(trace: Trace, rises: Rises, periods: FloatArray) -> tuple[Bool
     chosen = strongest(cycles @ _SAWTOOTH, *within(rises.sample, reach))
     shapes = cycles[chosen] @ _FIRST_HARMONICS
     widths = np.full(len(shapes), _CYCLE.size)
-    return chosen, likeness(shapes, widths, *template_windows(trace, rises.sample[chosen]))
+    return chosen, template_correlation(shapes, widths, *template_windows(trace, rises.sample[chosen]))
 
 
 def _lines(slopes: FloatArray, cells: IndexArray, bands: _Bands) -> IndexArray:

@@ -12,7 +12,7 @@ _DELAY_S = 0.5
 _DELAY_WIDTHS = 9.0
 LATEST_DELAY_S = 0.85
 # A rise below this share of the one that leads it may be its echo.
-ECHO_SHARE = 0.7
+LARGEST_SHARE = 0.7
 # A larger echo shows by taking turns with the pulse. Within this reach, nearly every second rise
 # is then weaker than the one before, follows it sooner than it is followed, and keeps its delay.
 _ALTERNATION_REACH_S = 8.0
@@ -22,31 +22,31 @@ _SOONER = 0.9
 _DELAY_CHANGE = 0.12
 
 
-def possible_echoes(rises: Rises, rate: float) -> BoolArray:
+def possible_waves(rises: Rises, rate: float) -> BoolArray:
     """Which rises closely follow a much stronger one."""
     sample, stops = rises.sample, np.arange(rises.sample.size) + 1
-    starts = ranks(np.maximum.accumulate(last_echo(rises, rate)), sample)
+    starts = ranks(np.maximum.accumulate(latest_wave(rises, rate)), sample)
     possible: BoolArray = (
-        rises.strength < ECHO_SHARE * rises.strength[window_argmax(rises.strength, starts, stops)]
+        rises.strength < LARGEST_SHARE * rises.strength[window_argmax(rises.strength, starts, stops)]
     )
     return possible
 
 
-def echo_shares(rises: Rises, beats: IndexArray, rate: float) -> FloatArray:
+def wave_shares(rises: Rises, beats: IndexArray, rate: float) -> FloatArray:
     """The strength of the echo of each of `beats`, as a share of its own; 0 without one."""
-    stops = ranks(rises.sample, last_echo(rises, rate)[beats] + 1)
+    stops = ranks(rises.sample, latest_wave(rises, rate)[beats] + 1)
     stops[:-1] = np.minimum(stops[:-1], beats[1:])
     echo = window_argmax(rises.strength, beats + 1, stops)
     return np.where(echo >= 0, rises.strength[echo] / rises.strength[beats], 0.0)
 
 
-def alternating_echoes(rises: Rises, rate: float) -> BoolArray:
+def alternating_waves(rises: Rises, rate: float) -> BoolArray:
     """Which rises are second waves, where nearly every pulse among `rises` has one."""
     delay = np.diff(rises.position, prepend=np.nan)
     following = np.append(delay[1:], np.inf)
     echo: BoolArray = delay < following
     echo[1:] &= rises.strength[1:] < rises.strength[:-1]
-    echo[1:] &= rises.sample[1:] <= last_echo(rises, rate)[:-1]
+    echo[1:] &= rises.sample[1:] <= latest_wave(rises, rate)[:-1]
     plain = echo & (delay < _SOONER * following)
     plain[2:] &= np.abs(delay[2:] - delay[:-2]) <= _DELAY_CHANGE * delay[2:]
 
@@ -57,7 +57,7 @@ def alternating_echoes(rises: Rises, rate: float) -> BoolArray:
     return echo
 
 
-def last_echo(rises: Rises, rate: float) -> IndexArray:
+def latest_wave(rises: Rises, rate: float) -> IndexArray:
     """The last working sample at which the echo of each rise may come."""
     delay = np.clip(_DELAY_WIDTHS * rises.width, _DELAY_S * rate, LATEST_DELAY_S * rate)
     last: IndexArray = rises.sample + delay.astype(np.intp)
