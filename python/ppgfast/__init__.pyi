@@ -31,6 +31,7 @@ from ppgfast.io.read import read as read
 from ppgfast.io.recording import Recording as Recording
 from ppgfast.pulse.beats import find_beats as find_beats
 from ppgfast.pulse.beats.stream import BeatStream as BeatStream
+from ppgfast.pulse.breathing import breathing_rate as breathing_rate
 from ppgfast.pulse.clean import clean as clean
 from ppgfast.pulse.cycles.harmonics import harmonics as harmonics
 from ppgfast.pulse.cycles.statistics import cycle_statistics as cycle_statistics
@@ -41,6 +42,7 @@ from ppgfast.pulse.shape.indices import pulse_indices as pulse_indices
 from ppgfast.pulse.shape.points import pulse_points as pulse_points
 from ppgfast.pulse.spectrum import wavelet_spectrum as wavelet_spectrum
 from ppgfast.pulse.templates import TemplateBank as TemplateBank
+from ppgfast.pulse.timing.rhythm import rhythm as rhythm
 from ppgfast.pulse.timing.transit import transit_time as transit_time
 from ppgfast.pulse.timing.variability import variability as variability
 from ppgfast.simulation.simulate import simulate as simulate

@@ -101,12 +101,16 @@ def test_likeness_is_pearsons_r_with_the_other_rows(backend):
     scaled = zscore(rows, axis=1)
     others = [scaled[max(i - 3, 0) : i + 5].sum(axis=0) - scaled[i] for i in places]
     expected = [np.corrcoef(rows[i, :n], others[i][:n])[0, 1] for i, n in enumerate(widths)]
-    assert_allclose(series.template_correlation(rows.copy(), widths, places - 3, places + 5), expected)
+    assert_allclose(
+        series.template_correlation(rows.copy(), widths, places - 3, places + 5), expected
+    )
 
 
 def test_a_row_that_is_constant_or_alone_is_like_nothing(backend):
     rows = np.array([[1.0, 2, 4], [3, 3, 3], [1, 2, 3]])
-    assert_array_equal(series.template_correlation(rows, [3, 3, 3], [0, 0, 2], [2, 3, 3]), [0, 0, 0])
+    assert_array_equal(
+        series.template_correlation(rows, [3, 3, 3], [0, 0, 2], [2, 3, 3]), [0, 0, 0]
+    )
 
 
 @pytest.mark.parametrize("shortest", [2, 3, 4, 7])

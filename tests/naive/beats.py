@@ -38,3 +38,26 @@ def f1_at_best_lag(found, reference, tolerance=0.15):
     found = np.asarray(found).tolist()
     best = max(matches((reference + lag).tolist()) for lag in np.arange(0, 1.2, 0.02))
     return 2 * best / (len(found) + len(reference))
+
+
+def beat_times(duration_s, interval_s=60 / 72):
+    """Times whose intervals swing with the breath."""
+    times = [0.6]
+    while times[-1] < duration_s:
+        times.append(times[-1] + interval_s + 0.025 * np.sin(2 * np.pi * 0.25 * times[-1]))
+    return np.array(times[:-1])
+
+
+def pulses_at(
+    times, fs, duration_s, *, heights=1.0, second=0.4, delay_s=0.26, second_width_s=0.1, noise=0.005
+):
+    """A direct wave with its crest at each of `times`, and a second wave after it."""
+    lag = np.arange(round(duration_s * fs))[:, None] / fs - times
+    waves = np.exp(-0.5 * (lag / 0.06) ** 2)
+    waves += second * np.exp(-0.5 * ((lag - delay_s) / second_width_s) ** 2)
+    x = (heights * waves).sum(axis=1)
+    return x + noise * np.random.default_rng(0).standard_normal(x.size)
+
+
+def rmssd_ms(times):
+    return 1000 * np.sqrt(np.mean(np.diff(times, 2) ** 2))

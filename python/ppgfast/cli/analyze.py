@@ -37,7 +37,7 @@ def analyze_into(
     overwrite: bool,
 ) -> None:
     """Analyse `source`, write the whole result folder, and print what was found."""
-    with atomic_folder(out, inputs=inputs, overwrite=overwrite) as draft:
+    with atomic_folder(out, command="ppgfast analyze", inputs=inputs, overwrite=overwrite) as draft:
         from ppgfast.workflows.analyze.analysis import headline
         from ppgfast.workflows.analyze.run import run_analysis
 

@@ -12,7 +12,7 @@ from tests.naive.beats import distances, pulse_train, two_waves
 
 FS = 125
 TIMES = ["onset_s", "peak_s", "end_s"]
-COLUMNS = [*TIMES, "quality", "good", "reason", "polarity"]
+COLUMNS = [*TIMES, "quality", "good", "reason", "beat_s", "beat_error_s", "kind", "polarity"]
 
 
 @pytest.fixture(scope="module")
@@ -39,7 +39,9 @@ def why(beats):
 
 def assert_same_beats(actual, expected, atol=1e-6):
     assert_allclose(actual[[*TIMES, "quality"]], expected[[*TIMES, "quality"]], rtol=0, atol=atol)
+    assert_allclose(actual.beat_s, expected.beat_s, rtol=0, atol=atol)
     assert list(actual.reason) == list(expected.reason)
+    assert list(actual.kind) == list(expected.kind)
 
 
 def assert_well_formed(beats):
@@ -47,6 +49,7 @@ def assert_well_formed(beats):
     assert ((beats.onset_s >= 0) & (beats.onset_s < beats.peak_s)).all()
     assert (beats.peak_s < beats.end_s).all()
     assert (beats.onset_s.to_numpy()[1:] >= beats.end_s.to_numpy()[:-1]).all()
+    assert beats.beat_s.between(beats.onset_s, beats.peak_s).all()
     assert beats.quality.between(0, 1).all()
     assert_array_equal(beats.good, beats.reason == "")
     assert set(beats.reason) <= {"", *REASONS}
@@ -167,10 +170,10 @@ def test_no_beat_or_interval_crosses_ten_lost_seconds(backend, resting, filler):
     assert_same_beats(*(beats[abs(beats.peak_s - 55) > 30] for beats in (after, before)))
 
 
-@pytest.mark.parametrize("value", [np.ma.masked, -1e4, 1e300])
-def test_a_missing_or_wild_sample_costs_only_its_own_beat(resting, value):
+@pytest.mark.parametrize("value", [-1e4, 1e300])
+def test_a_wild_sample_costs_only_its_own_beat(resting, value):
     x, before = resting
-    damaged = np.ma.array(x, copy=True)
+    damaged = x.copy()
     damaged[round(before.peak_s[30] * FS)] = value
     after = pf.find_beats(damaged, FS)
     assert_allclose(after[TIMES], before[TIMES], atol=0.005)

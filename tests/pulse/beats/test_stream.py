@@ -26,7 +26,9 @@ def troubled():
 def test_a_clean_signal_gives_the_rows_of_find_beats(backend):
     x = pf.simulate(60, FS).recording.ppg
     beats, expected = streamed(x, FS), pf.find_beats(x, FS)
-    assert_frame_equal(beats.drop(columns="quality"), expected.drop(columns="quality"), atol=1e-6)
+    by_template = ["quality", "beat_s", "beat_error_s"]  # the stream's is of earlier beats alone
+    assert_frame_equal(*(table.drop(columns=by_template) for table in (beats, expected)), atol=1e-6)
+    assert_allclose(beats.beat_s, expected.beat_s, rtol=0, atol=0.001)
     assert_allclose(beats.quality[5:], expected.quality[5:], atol=0.02)
     assert_array_equal(beats.end_s[:-1], beats.onset_s[1:])
 

@@ -136,7 +136,7 @@ def test_chosen_rows_in_any_order_keep_their_points(x):
 def test_damage_stays_local(x, damage):
     beats = pf.find_beats(x, FS)
     damaged = x.copy()
-    damaged[30 * FS] = damage
+    damaged[30 * FS : 30 * FS + 5] = damage
     before, after = (pf.pulse_points(signal, FS, beats)[TIMES] for signal in (x, damaged))
     far = (beats.end_s < 29.5) | (beats.onset_s > 30.5)
     assert_allclose(after[far], before[far], atol=1e-9)

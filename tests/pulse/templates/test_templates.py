@@ -89,7 +89,7 @@ def test_an_unlike_pulse_is_unknown(bank):
 def test_a_gap_or_a_flat_line_has_no_class(bank):
     x = signal_of("notched").copy()
     beats = pf.find_beats(x, FS)
-    x[5 * FS], x[15 * FS : 25 * FS] = np.nan, 3.7
+    x[5 * FS : 5 * FS + 5], x[15 * FS : 25 * FS] = np.nan, 3.7
     classes = bank.classify(x, FS, beats)
     lost = beats.eval("onset_s < 5 < end_s or (onset_s > 15.5 and end_s < 24.5)")
     assert classes.r[lost].isna().all()

@@ -114,3 +114,16 @@ def test_no_intervals_give_the_usual_names_and_nan(peaks):
 def test_what_is_not_beat_times_is_refused(beats, message):
     with pytest.raises(pf.PpgfastError, match=message):
         pf.variability(beats)
+
+
+def test_pnn50_is_a_share_of_all_normal_intervals():
+    beats = table(np.cumsum([1, 0.8, 0.86, 0.8, 0.8, 0.8, 0.8, 0.86, 0.86]), rejected=[4])
+    assert pf.variability(beats)["pnn50_pct"] == pytest.approx(100 * 3 / 6)
+    assert pf.variability(beats, intervals="all")["pnn50_pct"] == pytest.approx(100 * 3 / 5)
+
+
+def test_the_total_power_of_a_long_recording_takes_in_the_ultra_low_band():
+    got = pf.variability(modulated(4 * 3600, {1 / 2400: 80, 0.02: 40, 0.25: 20}))
+    assert got["ulf_ms2"] == pytest.approx(80**2 / 2, rel=0.03)
+    assert got["total_power_ms2"] == pytest.approx((80**2 + 40**2 + 20**2) / 2, rel=0.03)
+    assert math.isnan(pf.variability(modulated(1200, {0.02: 40}))["ulf_ms2"])

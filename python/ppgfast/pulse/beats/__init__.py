@@ -1,13 +1,17 @@
 """Finds the beats of a PPG and grades them.
 
-`trace` smooths the signal, less its `glitches`, and `rises` lists where it climbs. `upstrokes` says
-which rises are heartbeats: by strength (`selection`, `echoes`), then by shape (`template`), and in
-heavy noise by `rhythm`. `outline` times the beats and `grading` judges them. Each decision rests
-on a finite window, so `find` can run the steps on blocks, and `pulse.stream` on the recent past.
+1. `polarity` tells which way the pulses point, and `repair` mends spikes, dropouts and wrapping.
+2. `trace` smooths the signal, and `rises` lists where it climbs.
+3. `upstrokes` says which rises are heartbeats: by strength (`selection`, `dicrotic`), then by
+   shape (`template`), and in heavy noise by the period of the spectrum (`periodicity`).
+4. `alignment` times each beat, `outline` marks its foot and crest, and `grading` judges it.
+5. `kinds` says what each beat is to the rhythm: normal, premature and so on.
+
+Each stage states its `REACH_S`, how far from a beat it looks. `find` adds these up to the margin
+of its blocks, and `stream` runs the same stages on the recent past.
 """
 
 from ppgfast.pulse.beats.find import find_beats, find_beats_in_blocks
-from ppgfast.pulse.beats.polarity import detect_polarity
 from ppgfast.pulse.beats.table import REASONS, Beats, adjacent, as_table, why_no_good_beat
 
 __all__ = [
@@ -15,7 +19,6 @@ __all__ = [
     "Beats",
     "adjacent",
     "as_table",
-    "detect_polarity",
     "find_beats",
     "find_beats_in_blocks",
     "why_no_good_beat",

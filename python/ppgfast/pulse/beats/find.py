@@ -1,6 +1,7 @@
 """Runs the detector over an array, or over a recording of any length, block by block."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
@@ -8,18 +9,19 @@ from numpy.typing import ArrayLike
 
 from ppgfast._base.arguments import as_choice, as_count, as_series
 from ppgfast._base.arrays import BoolArray, FloatArray
-from ppgfast._base.blocks import Progress, Reader, blocks, reader_of
-from ppgfast.pulse.beats.glitches import find_glitches
-from ppgfast.pulse.beats.grading import grade
-from ppgfast.pulse.beats.outline import outline_pulses
-from ppgfast.pulse.beats.polarity import POLARITIES, detect_polarity
+from ppgfast._base.blocks import Block, Progress, Reader, reader_of, with_margins
+from ppgfast.pulse.beats import alignment, grading, outline, repair, rises, trace, upstrokes
+from ppgfast.pulse.beats.intervals import with_kinds
+from ppgfast.pulse.beats.kinds import LONGEST_PAUSE_S, Kind
+from ppgfast.pulse.beats.polarity import POLARITIES, Stretch, find_polarity
 from ppgfast.pulse.beats.table import Beats, as_table, joined, no_beats
-from ppgfast.pulse.beats.trace import Grid, Trace, grid_for, make_trace
-from ppgfast.pulse.beats.upstrokes import Upstrokes, find_upstrokes
+from ppgfast.pulse.beats.trace import Grid, grid_for
 from ppgfast.pulse.sampling import as_pulse_rate
 
-# No sample further than this from a beat bears on it: the reaches of all the steps, added up.
-MARGIN_S = 170.0
+# No sample further than this from a beat bears on it, except through the polarity.
+MARGIN_S = sum(
+    stage.REACH_S for stage in (repair, trace, rises, upstrokes, alignment, outline, grading)
+)
 # A block of this length makes the margins cheap. The second bound keeps memory small at high rates.
 _BLOCK_S = 7200.0
 _LARGEST_BLOCK = 1 << 21
@@ -27,6 +29,8 @@ _LARGEST_BLOCK = 1 << 21
 _SHORTEST_BLOCK_S = 10.0
 # No pulse is whole in less time than this.
 _SHORTEST_SIGNAL_S = 0.25
+# Beats that are closer than this touch, unless a gap parts them.
+_SHORTEST_PAUSE_S = 2.0
 
 
 def find_beats(x: ArrayLike, fs: float, *, polarity: str = "auto") -> pd.DataFrame:
@@ -85,54 +89,91 @@ def find_beats_in_blocks(
         block_size = min(round(_BLOCK_S * grid.fs), _LARGEST_BLOCK)
     block_size = max(as_count(block_size, "block_size"), round(_SHORTEST_BLOCK_S * grid.fs))
     if as_choice(polarity, "polarity", POLARITIES) == "auto":
-        polarity = detect_polarity(read, length, grid.fs)
+        stretches = find_polarity(read, length, grid.fs)
+    else:
+        stretches = [Stretch(0, length, inverted=polarity == "down")]
 
     margin = math.ceil(MARGIN_S * grid.fs)
     parts, last_end_s = [], -math.inf
-    for start, stop, first, last in blocks(length, block_size, margin, grid.alignment):
-        samples = as_series(read(first, last))
-        beats, whole = detect(samples, grid, first, polarity)
-        # The blocks overlap by a sample, and `after` drops what the last one took: so a peak that
-        # rounding moves across the seam is taken just once.
-        own = (beats.peak_s >= (start - 1) / grid.fs) & (beats.peak_s < stop / grid.fs)
-        beats = beats.where(whole & own).after(last_end_s)
-        if beats.peak_s.size:
-            parts.append(beats)
-            last_end_s = beats.end_s[-1]
-        if progress:
-            progress(stop / length)
-    return joined(parts)
+    for stretch in stretches:
+        for block in _blocks_of(stretch, block_size, margin, grid):
+            samples = as_series(read(block.low, block.high))
+            if block.low < stretch.start:  # what points the other way counts as missing
+                samples = samples.copy()
+                samples[: stretch.start - block.low] = np.nan
+            beats, whole = detect(samples, grid, block.low, inverted=stretch.inverted)
+            # The blocks overlap by a sample, and `after` drops what the last one took. So a peak
+            # that rounding moves across the seam is taken just once.
+            peak = beats.peak_s * grid.fs
+            beats = beats.where(whole & (peak >= block.start - 1) & (peak < block.stop))
+            beats = beats.after(last_end_s)
+            if beats.peak_s.size:
+                parts.append(beats)
+                last_end_s = beats.end_s[-1]
+            if progress:
+                progress(block.stop / length)
+    return with_kinds(joined(parts))
 
 
-def detect(samples: FloatArray, grid: Grid, first: int, polarity: str) -> tuple[Beats, BoolArray]:
+def _blocks_of(stretch: Stretch, size: int, margin: int, grid: Grid) -> Iterator[Block]:
+    """The blocks of `stretch`, whose margins begin before it only to keep to the grid."""
+    lowest = stretch.start // grid.alignment * grid.alignment
+    for start in range(stretch.start, stretch.stop, size):
+        block = with_margins(start, start + size, stretch.stop, margin, grid.alignment)
+        yield block._replace(low=max(block.low, lowest))
+
+
+def detect(
+    samples: FloatArray, grid: Grid, first: int, *, inverted: bool
+) -> tuple[Beats, BoolArray]:
     """The beats of `samples`, and which of them are not cut by its ends.
 
-    `first` is the place of `samples` in the recording, and is aligned to the grid.
+    `first` is the place of `samples` in the recording, and is aligned to the grid. The kinds
+    only mark pauses as yet, and `with_kinds` completes them.
     """
     nothing = no_beats(), np.empty(0, np.bool_)
     if samples.size < _SHORTEST_SIGNAL_S * grid.fs:
         return nothing
-    trace = make_trace(samples, grid, first=first, inverted=polarity == "down")
-    if (glitches := find_glitches(trace)).size:
-        samples = samples.copy()
-        samples[glitches] = np.nan
-        trace = make_trace(samples, grid, first=first, inverted=polarity == "down")
-    if not trace.runs.starts.size:
+    mended = repair.repair(samples, grid.fs, first)
+    smooth = trace.make_trace(mended.samples, grid, first=first, inverted=inverted)
+    if not smooth.runs.starts.size:
         return nothing
-    upstrokes = find_upstrokes(trace)
-    return _describe(trace, upstrokes) if upstrokes.rises.sample.size else nothing
+    found = upstrokes.find_upstrokes(smooth)
+    return _describe(smooth, mended, found) if found.rises.sample.size else nothing
 
 
-def _describe(trace: Trace, upstrokes: Upstrokes) -> tuple[Beats, BoolArray]:
-    outlines = outline_pulses(trace, upstrokes)
-    quality, verdict = grade(trace, upstrokes, outlines)
-    onset_s, peak_s, end_s = (
-        (trace.origin + position) / trace.grid.rate
-        for position in (outlines.onset, outlines.peak, outlines.end)
+def _describe(
+    smooth: trace.Trace, mended: repair.Repair, found: upstrokes.Upstrokes
+) -> tuple[Beats, BoolArray]:
+    rate = smooth.grid.rate
+    timing = alignment.align_beats(smooth, found)
+    outlines = outline.outline_pulses(smooth, found, timing.position)
+    grades = grading.grade(smooth, mended, found, outlines)
+    aligned = np.clip(timing.position, outlines.onset, outlines.peak)
+    onset_s, beat_s, peak_s, end_s = (
+        (smooth.origin + position) / rate
+        for position in (outlines.onset, aligned, outlines.peak, outlines.end)
     )
     cut = outlines.cut_before & (outlines.onset == 0)
-    cut |= outlines.cut_after & (outlines.end == trace.level.size - 1)
+    cut |= outlines.cut_after & (outlines.end == smooth.level.size - 1)
     whole = ~cut & (onset_s < peak_s) & (peak_s < end_s)
-    return Beats(
-        onset_s, peak_s, end_s, quality, verdict, np.full(whole.size, trace.inverted)
-    ), whole
+    beats = Beats(
+        onset_s=onset_s,
+        peak_s=peak_s,
+        end_s=end_s,
+        quality=grades.quality,
+        verdict=grades.verdict,
+        inverted=np.full(whole.size, smooth.inverted),
+        beat_s=beat_s,
+        beat_error_s=np.where(grades.timed, timing.error / rate, np.nan),
+        kind=np.where(_after_pause(smooth, found), Kind.AFTER_PAUSE, Kind.NORMAL),
+    )
+    return beats, whole
+
+
+def _after_pause(smooth: trace.Trace, found: upstrokes.Upstrokes) -> BoolArray:
+    """Which beats follow the last after a long time, but with no gap between them."""
+    since_s = np.diff(found.rises.position, prepend=-np.inf) / smooth.grid.rate
+    unbroken = np.diff(found.rises.run, prepend=-1) == 0
+    paused: BoolArray = unbroken & (since_s > _SHORTEST_PAUSE_S) & (since_s < LONGEST_PAUSE_S)
+    return paused

@@ -1,29 +1,33 @@
 """Gives each beat its quality, and the reason if it is rejected."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ppgfast._base.arrays import BoolArray, FloatArray, IndexArray
-from ppgfast.dsp.series import constant_runs, ranks, window_median
+from ppgfast.dsp.series import ranks, window_median
+from ppgfast.pulse.beats.clipping import are_clipped, plateaus
 from ppgfast.pulse.beats.outline import Outlines
+from ppgfast.pulse.beats.repair import Repair
 from ppgfast.pulse.beats.rises import within
-from ppgfast.pulse.beats.table import REASONS
+from ppgfast.pulse.beats.table import OUT_OF_RANGE, REASONS
 from ppgfast.pulse.beats.template import Comparison
 from ppgfast.pulse.beats.trace import Spans, Trace
 from ppgfast.pulse.beats.upstrokes import Upstrokes
 
 # A good beat correlates at least this well with its template.
 _GOOD_R = 0.8
-# Among pulses that are very alike, more is asked: 1 - r may be this multiple of its median, or
-# the second value. Half the waves of an artefact would pass the first bound alone.
+# Among pulses that are very alike, more is asked, since half the waves of an artefact would pass.
+# The mismatch, 1 - r, may be this multiple of its median. The second value is always allowed.
 _MISMATCH_FACTOR = 4.0
 _SLIGHT_MISMATCH = 0.1
-# Motion makes a beat swing this many times as far as the sound beats within reach, which the
-# strong beat after a pause does not. The second multiple is enough if its shape is in doubt, or its
-# correlation is below the third value.
+# A beat is motion if it swings this many times as far as the sound beats within reach. The strong
+# beat after a pause stays below that.
 _MOTION_SWING = 3.0
+_MOTION_REACH_S = 20.0
+# A smaller swing is enough for a beat that is odd, or correlates with the template less than this.
 _DOUBTFUL_SWING = 1.5
 _PLAIN_R = 0.95
-_MOTION_REACH_S = 20.0
 # A steady tone repeats as well as any pulse. Above the pulse band it comes sooner than this, or
 # its slope keeps less than this share when averaged over an upstroke; a step would keep half.
 _SHORTEST_PERIOD_S = 0.22
@@ -35,19 +39,22 @@ _RESIDUE = 0.01
 # A signal that holds one value for this long and this share of a beat has stopped.
 _FLAT_S = 0.4
 _FLAT_SHARE = 0.7
-# A signal that holds one value for this long, and for three samples, may be clipped. It is, if
-# after the second time it has turned back on both sides by this share of the pulse's height.
-_PLATEAU_S = 0.06
-_SHOULDER_S = 0.04
-_SHOULDER_DROP = 0.05
-# A converter's coarse steps level a crest too, but then it drops by fewer steps than this. The
-# step is the least change within so many samples.
-_SHOULDER_STEPS = 4.5
-_STEP_REACH = 24
+# A line through a gap up to this long, or through one sample, is as good as the samples.
+_HARMLESS_GAP_S = 0.025
+
+REACH_S = _MOTION_REACH_S
 
 
-def grade(trace: Trace, upstrokes: Upstrokes, outlines: Outlines) -> tuple[FloatArray, IndexArray]:
-    """The quality of each beat, and its verdict: 0 if good, else 1 + its place in `REASONS`."""
+class Grades(NamedTuple):
+    """One entry per beat."""
+
+    quality: FloatArray
+    verdict: IndexArray  # 0 if good, else 1 + its place in `REASONS`
+    timed: BoolArray  # whether its time can be used, which holds for some rejected beats too
+
+
+def grade(trace: Trace, repair: Repair, upstrokes: Upstrokes, outlines: Outlines) -> Grades:
+    """Judge each beat."""
     comparison, stride = upstrokes.comparison, trace.grid.stride
     spans = Spans(
         np.floor(outlines.onset * stride).astype(np.intp),
@@ -55,20 +62,34 @@ def grade(trace: Trace, upstrokes: Upstrokes, outlines: Outlines) -> tuple[Float
     )
     flat, clipped = _plateaus(trace, spans, outlines.height)
     odd = _odd(comparison, outlines)
+    doubtful = odd | ~comparison.pulsatile | upstrokes.guided
     faults = {
-        "gap": outlines.cut_before | outlines.cut_after | _touching(spans, trace.gaps),
+        "gap": outlines.cut_before | outlines.cut_after | _lacking(trace, repair, spans),
         "flat": flat,
         "clipped": clipped,
-        "motion": _moved(
-            trace, upstrokes, outlines, odd | ~comparison.pulsatile | upstrokes.guided
-        ),
+        "wrapped": _touching(spans, Spans(repair.wraps, repair.wraps + 2)),
+        "motion": _moved(trace, upstrokes, outlines, doubtful),
         "noise": ~comparison.pulsatile | _interference(trace, upstrokes, outlines),
         "odd shape": odd,
     }
     verdict = np.zeros(spans.starts.size, np.intp)
     for number, reason in reversed(list(enumerate(REASONS, start=1))):
         verdict[faults[reason]] = number
-    return np.maximum(comparison.r, 0.0), verdict
+    spoiled = np.any([faults[reason] for reason in REASONS if reason not in OUT_OF_RANGE], axis=0)
+    return Grades(np.maximum(comparison.r, 0.0), verdict, ~spoiled)
+
+
+def harmless_gap(fs: float) -> int:
+    """The most missing samples in a row that a beat may have and still be good."""
+    return max(int(_HARMLESS_GAP_S * fs), 1)
+
+
+def _lacking(trace: Trace, repair: Repair, beats: Spans) -> BoolArray:
+    """Which beats hold a wild sample, or a gap that is too long to pass over."""
+    starts, stops = trace.gaps
+    long = stops - starts > harmless_gap(trace.grid.fs)
+    wild = Spans(repair.wild, repair.wild + 1)
+    return _touching(beats, Spans(starts[long], stops[long])) | _touching(beats, wild)
 
 
 def _odd(comparison: Comparison, outlines: Outlines) -> BoolArray:
@@ -89,7 +110,7 @@ def _moved(
     """Which beats are too large to come from the heart."""
     swing = np.maximum(outlines.height, outlines.height - outlines.shift)
     around = within(upstrokes.rises.sample, int(_MOTION_REACH_S * trace.grid.rate))
-    usual = window_median(np.where(doubtful, np.nan, swing), *around)
+    usual = window_median(np.where(doubtful | upstrokes.bigeminal, np.nan, swing), *around)
     plain = ~doubtful & (upstrokes.comparison.r >= _PLAIN_R)
     moved: BoolArray = swing > np.where(plain, _MOTION_SWING, _DOUBTFUL_SWING) * usual
     return moved
@@ -116,30 +137,13 @@ def _touching(beats: Spans, faults: Spans) -> BoolArray:
 def _plateaus(trace: Trace, beats: Spans, height: FloatArray) -> tuple[BoolArray, BoolArray]:
     """Which beats are flat, and which are clipped."""
     raw, fs = trace.raw, trace.grid.fs
-    starts, lasts = constant_runs(raw, max(round(_PLATEAU_S * fs), 2) + 1)
+    starts, lasts = plateaus(raw, fs)
     beat = np.minimum(ranks(beats.stops, starts + 1), height.size - 1)
 
     least = np.maximum(_FLAT_S * fs, _FLAT_SHARE * (beats.stops - beats.starts)[beat])
     stopped = lasts - starts >= least
-    clipped = _cut_off(raw, fs, starts, lasts, height[beat])
+    clipped = are_clipped(raw, fs, starts, lasts, height[beat])
     return (
         _touching(beats, Spans(starts[stopped], lasts[stopped])),
         _touching(beats, Spans(starts[clipped], lasts[clipped])),
     )
-
-
-def _cut_off(
-    raw: FloatArray, fs: float, starts: IndexArray, lasts: IndexArray, height: FloatArray
-) -> IndexArray:
-    """The plateaus of `raw` that are a crest or a trough with its tip missing."""
-    shoulder = max(round(_SHOULDER_S * fs), 1)
-    before = raw.take(starts - shoulder, mode="clip") - raw[starts]
-    after = raw.take(lasts + shoulder, mode="clip") - raw[starts]
-    drop = np.minimum(np.abs(before), np.abs(after))
-    sharp = np.flatnonzero(((before > 0) == (after > 0)) & (drop > _SHOULDER_DROP * height))
-    offsets = np.arange(_STEP_REACH)
-    near = np.hstack([starts[sharp, None] - offsets[::-1], lasts[sharp, None] + offsets])
-    changes = np.abs(np.diff(raw.take(near, mode="clip")))
-    step = changes.min(axis=1, where=changes > 0, initial=np.inf)
-    cut: IndexArray = sharp[drop[sharp] > _SHOULDER_STEPS * step]
-    return cut

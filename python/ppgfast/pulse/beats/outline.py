@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ppgfast._base.arrays import BoolArray, FloatArray, IndexArray
-from ppgfast.dsp.series import first_crossing, window_argmax
+from ppgfast.dsp.series import first_crossing, ranks, window_argmax, window_median
 from ppgfast.pulse.beats.selection import LONGEST_BEAT_S
+from ppgfast.pulse.beats.template import Windows
 from ppgfast.pulse.beats.trace import Trace
 from ppgfast.pulse.beats.upstrokes import Upstrokes
 
@@ -15,6 +16,9 @@ _STEEPEST_REACH_S = 0.05
 # The foot is where the slope falls to this share of the steepest. In a sharp trough that is the
 # minimum; after a level diastole, whose minimum is anywhere, it is where the rise begins.
 _FOOT_SLOPE = 0.005
+# A long trough may climb a little all the way. So the foot lies no further before the point where
+# the slope has this share of the steepest than that point lies before the steepest.
+_KNEE_SLOPE = 0.1
 # A signal that starts with less than this share of the steepest slope starts at a foot.
 _STARTING_SLOPE = 0.1
 # Systole is over this long after the upstroke.
@@ -24,6 +28,16 @@ _SYSTOLE_S = 0.3
 _HIGHER_CREST = 0.15
 # With no upstroke after it, a pulse ends in this range of the usual period, at its lowest point.
 _OPEN_END_RANGE = (0.95, 1.1)
+# A steep baseline hides a foot or a crest, and a broad crest has several summits. So among enough
+# beats that match their template this well, a point that lies further than this from where the
+# others have it is looked for there.
+_LIKE_BEAT_R = 0.8
+_FEWEST_LIKE_BEATS = 5
+_STRAY_S = 0.05
+# The others are the beats of this time before it, so that a stream has the same ones.
+_HELD_S = 12.0
+
+REACH_S = 2 * _HELD_S + LONGEST_BEAT_S
 
 
 class Outlines(NamedTuple):
@@ -38,8 +52,8 @@ class Outlines(NamedTuple):
     cut_after: BoolArray  # the run of samples stops before the end
 
 
-def outline_pulses(trace: Trace, upstrokes: Upstrokes) -> Outlines:
-    """The outline of the pulse of each upstroke. A pulse ends at the onset of the next."""
+def outline_pulses(trace: Trace, upstrokes: Upstrokes, aligned: FloatArray) -> Outlines:
+    """The outline of the pulse at each `aligned` upstroke. It ends at the onset of the next."""
     rate, index = trace.grid.rate, upstrokes.rises.sample
     first, last = trace.runs.starts[upstrokes.rises.run], trace.runs.stops[upstrokes.rises.run] - 1
     reach = round(_STEEPEST_REACH_S * rate)
@@ -47,6 +61,11 @@ def outline_pulses(trace: Trace, upstrokes: Upstrokes) -> Outlines:
         trace.slope, np.maximum(index - reach, first), np.minimum(index + reach + 1, last)
     )
     onset, cut_before = _onsets(trace, steepest, first)
+    latest = np.maximum(index, int(_HELD_S * rate))
+    around = ranks(index, latest - int(_HELD_S * rate)), ranks(index, latest + 1)
+    alike = (upstrokes.comparison.r >= _LIKE_BEAT_R) & (around[1] - around[0] >= _FEWEST_LIKE_BEATS)
+    earliest = np.maximum(first, np.append(0, steepest[:-1] + 2))
+    onset = _held(trace, onset, aligned, alike & ~cut_before, around, (earliest, steepest))
 
     end = np.append(onset[1:], np.inf)
     is_open = (end >= last) | (end - onset > LONGEST_BEAT_S * rate)
@@ -60,6 +79,7 @@ def outline_pulses(trace: Trace, upstrokes: Upstrokes) -> Outlines:
     )
     base = trace.level[np.rint(onset).astype(np.intp)]
     peak = _peaks(trace, steepest, end, base)
+    peak = _held(trace, peak, aligned, alike, around, (steepest + 1, end - 1))
     height = trace.level[np.rint(peak).astype(np.intp)] - base
     shift = trace.level[np.rint(end).astype(np.intp)] - base
     return Outlines(onset, peak, end, height, shift, cut_before, cut_after)
@@ -70,6 +90,9 @@ def _onsets(trace: Trace, steepest: IndexArray, first: IndexArray) -> tuple[Floa
     earliest = np.maximum(steepest - int(_SYSTOLE_S * 2 * trace.grid.rate), first)
     earliest[1:] = np.maximum(earliest[1:], steepest[:-1] + 2)
     onset = first_crossing(slope, steepest - 1, earliest, _FOOT_SLOPE * slope[steepest]) + 0.5
+    knee = first_crossing(slope, steepest - 1, earliest, _KNEE_SLOPE * slope[steepest]) + 0.5
+    furthest = 2 * knee - (steepest + 0.5)
+    onset = np.where((furthest > earliest) & ~(onset > furthest), furthest, onset)
     footless = np.flatnonzero(~(onset > earliest))
     cut = np.zeros(onset.size, np.bool_)
     if footless.size:  # the baseline climbs, or the samples start within the rise
@@ -111,6 +134,38 @@ def _peaks(trace: Trace, steepest: IndexArray, end: FloatArray, base: FloatArray
     )
     crest[later] = first_crossing(slope, highest[later] - 1, highest[later], 0.0) + 0.5
     return crest
+
+
+def _held(
+    trace: Trace,
+    point: FloatArray,
+    aligned: FloatArray,
+    alike: BoolArray,
+    around: Windows,
+    bounds: tuple[FloatArray | IndexArray, FloatArray | IndexArray],
+) -> FloatArray:
+    """`point` with its strays brought to the same foot or crest as their neighbours'."""
+    delay = np.where(alike, point - aligned, np.nan)
+    # Where two crests are about as common, one median would flicker between them.
+    usual = window_median(window_median(delay, *around), *around)
+    reach = _STRAY_S * trace.grid.rate
+    strays = np.flatnonzero(np.abs(delay - usual) > reach)
+    if not strays.size:
+        return point
+    expected = (aligned + usual)[strays]
+
+    # Over the baseline, the slope falls through zero after a crest, and backwards from a foot.
+    away = np.sign(usual[strays])
+    start, stop = (
+        np.rint(expected - 0.5 + side * away * reach).astype(np.intp) for side in (-1, 1)
+    )
+    found = first_crossing(trace.slope, start, stop, trace.drift(start)) + 0.5
+    inside = (np.abs(found - expected) < reach) & (found != start + 0.5)
+    moved = np.where(inside, found, np.rint(expected))
+    fits = (moved > bounds[0][strays]) & (moved < bounds[1][strays])
+    held = point.copy()
+    held[strays[fits]] = moved[fits]
+    return held
 
 
 def _lowest(x: FloatArray, starts: IndexArray, stops: IndexArray) -> IndexArray:

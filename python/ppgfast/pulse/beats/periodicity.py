@@ -1,4 +1,4 @@
-"""Follows the rhythm where noise hides the single upstrokes but leaves a line in the spectrum."""
+"""Finds beats where noise hides the single upstrokes, but leaves a line in the spectrum."""
 
 from functools import lru_cache
 from typing import NamedTuple
@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ppgfast._base.arrays import BoolArray, FloatArray, IndexArray
-from ppgfast.dsp.series import template_correlation, resample_segments
+from ppgfast.dsp.series import resample_segments, template_correlation
+from ppgfast.pulse.beats import template
 from ppgfast.pulse.beats.rises import Rises, strongest, within
-from ppgfast.pulse.beats.template import template_windows
 from ppgfast.pulse.beats.trace import Trace
 
 # One spectrum serves each cell of this length, counted from the recording's first sample.
@@ -25,11 +25,12 @@ _SLOPE_LIMIT = 2.5
 # lie between the next two shares.
 _LINE_WIDTH = 0.1
 _FLANK_RANGE = (0.18, 0.6)
-# A line stands this many times above both flanks, which no colour of noise does on average, and
-# beyond that by this many standard errors of the logarithm, which noise does not do by chance.
-_HUMP = 1.5
+# A line must stand this many times above both flanks, which no colour of noise does on average.
+# It must clear that by this many standard errors, which noise does not do by chance.
+_PROMINENCE = 1.5
 _SIGNIFICANCE = 3.3
-# A line that has been found is followed through so many cells on each side, while it keeps this.
+# A line that has been found is followed through so many cells on each side, as long as it
+# clears the flanks by this many standard errors.
 _FOLLOWED_CELLS = 6
 _FOLLOWED_SIGNIFICANCE = 1.0
 # One beat is taken within this share of a period on each side.
@@ -40,6 +41,8 @@ _SAWTOOTH = np.tanh(_CYCLE / 0.08) * (0.5 - np.abs(_CYCLE))
 # In such noise a pulse's shape is known up to its third harmonic; this matrix keeps those.
 _FIRST_HARMONICS = sum(np.cos(2 * np.pi * k * (_CYCLE[:, None] - _CYCLE)) for k in (1, 2, 3))
 
+REACH_S = _WINDOW_S / 2 + (_FOLLOWED_CELLS + 1) * _CELL_S + template.WINDOW_REACH_S
+
 
 class _Bands(NamedTuple):
     bins: IndexArray  # the centres of the lines that are tried
@@ -47,8 +50,8 @@ class _Bands(NamedTuple):
     errors: FloatArray  # the standard error of the logarithm of each line's ratio to a flank
 
 
-def rhythm_periods(trace: Trace, sample: IndexArray, doubtful: IndexArray) -> FloatArray:
-    """The period at each `sample` whose cell holds a `doubtful` one and a rhythm; otherwise NaN."""
+def spectral_periods(trace: Trace, sample: IndexArray, doubtful: IndexArray) -> FloatArray:
+    """The period at each `sample` whose cell holds a `doubtful` one and a line; otherwise NaN."""
     rate, length = trace.grid.rate, trace.steepness.size
     periods = np.full(sample.size, np.nan)
     if not doubtful.size or length < _SHORTEST_WINDOW_S * rate:
@@ -69,7 +72,7 @@ def rhythm_periods(trace: Trace, sample: IndexArray, doubtful: IndexArray) -> Fl
     return periods
 
 
-def follow_rhythm(trace: Trace, rises: Rises, periods: FloatArray) -> tuple[BoolArray, FloatArray]:
+def one_per_period(trace: Trace, rises: Rises, periods: FloatArray) -> tuple[BoolArray, FloatArray]:
     """The rises that best fit a pulse, about one a period, and their r with the cycles around."""
     starts, stops = rises.position - periods / 2, rises.position + periods / 2
     cycles = resample_segments(trace.level, starts, stops, _CYCLE.size, endpoint=False)
@@ -78,14 +81,16 @@ def follow_rhythm(trace: Trace, rises: Rises, periods: FloatArray) -> tuple[Bool
     chosen = strongest(cycles @ _SAWTOOTH, *within(rises.sample, reach))
     shapes = cycles[chosen] @ _FIRST_HARMONICS
     widths = np.full(len(shapes), _CYCLE.size)
-    return chosen, template_correlation(shapes, widths, *template_windows(trace, rises.sample[chosen]))
+    return chosen, template_correlation(
+        shapes, widths, *template.template_windows(trace, rises.sample[chosen])
+    )
 
 
 def _lines(slopes: FloatArray, cells: IndexArray, bands: _Bands) -> IndexArray:
     """The bin of the pulse's line in each cell's spectrum, or 0 if it has none."""
     line, flank = _band_powers(slopes, bands)
     clear, faint = (
-        line > _HUMP * np.exp(significance * bands.errors) * flank
+        line > _PROMINENCE * np.exp(significance * bands.errors) * flank
         for significance in (_SIGNIFICANCE, _FOLLOWED_SIGNIFICANCE)
     )
     seen = np.vstack([np.zeros(bands.bins.size, np.intp), clear.cumsum(axis=0)])

@@ -1,91 +1,183 @@
-"""Tells which way the pulses of a signal point."""
+"""Tells which way the pulses of a signal point, and where that changes.
 
-from functools import lru_cache
+Each cell of a few seconds votes. The votes of the whole recording give its polarity, and a stretch
+departs from that only where clear pulses outvote it for long enough.
+"""
+
+from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
 
 from ppgfast._base.arguments import as_series
-from ppgfast._base.arrays import FloatArray
-from ppgfast._base.blocks import Reader
-from ppgfast.dsp.series import fir, lowpass_taps
+from ppgfast._base.arrays import BoolArray, FloatArray
+from ppgfast._base.blocks import Reader, blocks, reader_of
+from ppgfast.dsp.gaps import bridged
+from ppgfast.dsp.resampling import factor_down_to, group_means, lowpassed
+from ppgfast.pulse.beats.repair import repair
 
 POLARITIES = ("auto", "up", "down")
 
-# A window holds two beats at the slowest rate. It is short, so that an artefact spoils one vote.
-WINDOW_S = 4.0
-# So many windows, spread over the recording, settle the vote whatever its length.
-VOTES = 64
+# A cell holds two beats at the slowest rate. It is short, so that an artefact spoils one vote.
+_CELL_S = 4.0
+# The pulse's first harmonics decide, so the signal is thinned to about this rate and smoothed.
+_VOTING_RATE_HZ = 25.0
+_CUTOFF_HZ = 8.0
+_FILTER_REACH_S = 0.12
+# The mean within this reach is the baseline, which is taken off.
+_BASELINE_REACH_S = 0.8
 # Two things mark an upright pulse: it rises faster than it falls, and its crest is narrower than
 # its trough. The skewness of the slope shows the first and that of the level the second, which is
 # the weaker sign, but the one that is left at high rates and after a high-pass filter.
 _LEVEL_WEIGHT = 0.7
-# Most signals are stored upright, so "up" starts with this lead and this much more per vote.
+# A spike would rule a skewness. So the slope and the level are limited to these multiples of the
+# upper quartile of their size.
+_SLOPE_LIMIT, _LEVEL_LIMIT = 4.0, 2.4
+# A swinging arm can look like a pulse that is upside down. A cell's vote counts for less as its
+# slope exceeds this multiple of the recording's median, and as its waves come faster than this.
+_LARGEST_PLAIN_SIZE = 2.0
+_FASTEST_PLAIN_HZ = 1.7
+# Most signals are stored upright, so "up" starts with this lead, and this much more per vote.
 _UP_LEAD, _UP_LEAD_PER_VOTE = 0.3, 0.05
-# For the level's skewness, the mean within this reach is taken off.
-_BASELINE_REACH_S = 0.8
-# The pulse's first harmonics decide, so a window is smoothed and thinned to about this rate.
-_CUTOFF_HZ = 8.0
-_FILTER_REACH_S = 0.12
-_VOTING_RATE_HZ = 25.0
+# In clear votes: the cost of a change of polarity, and of each cell that departs from the whole.
+_CHANGE_COST = 4.0
+_DEPARTURE_COST = 0.1
+
+_BLOCK_SAMPLES = 1 << 18
 
 
-def detect_polarity(read: Reader, length: int, fs: float) -> str:
-    """Whether the pulses of the signal that `read(start, stop)` gives point "up" or "down"."""
-    size = min(round(WINDOW_S * fs), length)
-    count = length // max(size, 1)
-    rounds = -(-count // VOTES)
-    votes = np.empty(0)
-    for turn in range(rounds):  # more than one only if most windows are flat or missing
-        starts = range(turn * size, count * size, rounds * size)
-        windows = np.stack([as_series(read(start, start + size)) for start in starts])
-        votes = np.append(votes, upright_votes(windows, fs))
-        if votes.size >= VOTES // 2:
-            break
-    return count_votes(float(votes.sum()), votes.size)
+class Stretch(NamedTuple):
+    """The samples from `start` to `stop`, whose pulses all point one way."""
+
+    start: int
+    stop: int
+    inverted: bool
 
 
-def count_votes(total: float, count: float) -> str:
-    """The polarity for which `count` votes that add up to `total` have decided."""
-    return "down" if total + _UP_LEAD + _UP_LEAD_PER_VOTE * count < 0 else "up"
+class Votes(NamedTuple):
+    """One entry per cell. Cells that are flat or missing have a size of NaN and no say."""
+
+    upright: FloatArray  # from -1 to 1: above 0 if the pulses point up
+    size: FloatArray  # the upper quartile of the slope's size
+    rate_hz: FloatArray  # waves a second
+
+    def weights(self) -> FloatArray:
+        """From 0 to 1: how little each cell looks like motion."""
+        known = self.size > 0
+        if not known.any():
+            return np.zeros(known.size)
+        largest = _LARGEST_PLAIN_SIZE * np.median(self.size[known])
+        small = largest / np.fmax(self.size, largest)
+        slow = _FASTEST_PLAIN_HZ / np.fmax(self.rate_hz, _FASTEST_PLAIN_HZ)
+        return np.where(known, small**2 * slow**4, 0)
+
+    def inverted(self) -> bool:
+        """Whether the pulses point down, on the whole."""
+        weights = self.weights()
+        lead = _UP_LEAD * weights.max(initial=0) + _UP_LEAD_PER_VOTE * weights.sum()
+        return bool(np.sum(weights * self.upright) + lead < 0)
+
+    def evidence(self) -> FloatArray:
+        """What each cell says for "up" when a change is in question. Only clear votes count."""
+        leaning = -_DEPARTURE_COST if self.inverted() else _DEPARTURE_COST
+        weights = self.weights()
+        return weights * (self.upright**3 + leaning)
 
 
-def upright_votes(windows: FloatArray, fs: float) -> FloatArray:
-    """From -1 to 1 for each row of `windows` that can tell: above 0 if its pulses point up."""
-    step = max(int(fs / _VOTING_RATE_HZ), 1)
-    smoothing, baseline = _filters(fs, step)
-    level = _filter_rows(windows, smoothing, step)
-    if level.shape[1] < 3:
-        return np.empty(0)
-    level[np.isinf(level)] = np.nan
-    slope = np.diff(level)
-    level -= _filter_rows(level, baseline, 1)
-    votes = _skewness(slope) + _LEVEL_WEIGHT * _skewness(level)
-    return np.clip(votes[np.isfinite(votes)], -1, 1)
+def find_polarity(read: Reader, length: int, fs: float) -> list[Stretch]:
+    """The stretches of one polarity in the signal that `read(start, stop)` gives."""
+    size = min(cell_samples(fs), length)
+    if size == 0:
+        return [Stretch(0, length, inverted=False)]
+    parts = []
+    for block in blocks(length // size * size, size * max(_BLOCK_SAMPLES // size, 1)):
+        samples = repair(as_series(read(block.start, block.stop)), fs, block.start).samples
+        parts.append(cast_votes(samples, fs, size))
+    inverted = _likeliest_path(parts)
+    firsts = [0, *(np.flatnonzero(inverted[1:] != inverted[:-1]) + 1).tolist()]
+    stops = [*(size * first for first in firsts[1:]), length]
+    return [
+        Stretch(size * first, stop, bool(inverted[first]))
+        for first, stop in zip(firsts, stops, strict=True)
+    ]
 
 
-@lru_cache(maxsize=16)
-def _filters(fs: float, step: int) -> tuple[FloatArray, FloatArray]:
-    smoothing = lowpass_taps(_CUTOFF_HZ, fs, _FILTER_REACH_S)
-    return smoothing, lowpass_taps(0, fs / step, _BASELINE_REACH_S)
+def inverted_at(x: FloatArray, fs: float, times_s: FloatArray) -> BoolArray:
+    """Whether the pulses of `x` point down at each of `times_s`."""
+    stretches = find_polarity(reader_of(x), x.size, fs)
+    own = np.searchsorted([stretch.start / fs for stretch in stretches[1:]], times_s)
+    return np.take(np.array([stretch.inverted for stretch in stretches]), own)
 
 
-def _filter_rows(rows: FloatArray, taps: FloatArray, step: int) -> FloatArray:
-    """`fir` of each row, in one call: the rows are laid end to end, each with its ends held."""
-    count, width = rows.shape
-    lead, kept = -(-taps.size // (2 * step)), -(-width // step)
-    padded = rows.take(np.arange(-lead * step, (kept + lead) * step), axis=1, mode="clip")
-    return fir(padded.ravel(), taps, step=step).reshape(count, -1)[:, lead : lead + kept]
+def latest_inverted(parts: Iterable[Votes]) -> bool:
+    """Whether the pulses of the last cell point down."""
+    return bool(_likeliest_path(parts)[-1])
 
 
-def _skewness(rows: FloatArray) -> FloatArray:
-    """Of the finite values of each row; NaN for a row that is flat or has none."""
-    finite = np.isfinite(rows)
-    count = finite.sum(axis=1, keepdims=True)
-    with np.errstate(all="ignore"):
-        mean = np.where(finite, rows, 0).sum(axis=1, keepdims=True) / count
-        centred = np.where(finite, rows - mean, 0)
-        centred /= np.abs(centred).max(axis=1, keepdims=True)
+def cell_samples(fs: float) -> int:
+    """The length of a cell, which is a whole number of thinned samples."""
+    step = factor_down_to(fs, _VOTING_RATE_HZ)
+    return step * round(_CELL_S * fs / step)
+
+
+def cast_votes(x: FloatArray, fs: float, size: int) -> Votes:
+    """The votes of the cells of `size` samples that make up `x`."""
+    step = factor_down_to(fs, _VOTING_RATE_HZ)
+    count, width, rate = x.size // size, size // step, fs / step
+    if width < 4:
+        return Votes(np.zeros(count), np.full(count, np.nan), np.zeros(count))
+    thinned = group_means(x, step)
+    missing = ~np.isfinite(thinned)
+    thinned = bridged(thinned, missing)
+    if fs >= _VOTING_RATE_HZ * 0.8:  # at a lower rate a median of three would flatten the crests
+        lower, upper = np.minimum(thinned[:-2], thinned[2:]), np.maximum(thinned[:-2], thinned[2:])
+        np.clip(thinned[1:-1], lower, upper, out=thinned[1:-1])
+    smooth = lowpassed(thinned, rate, _CUTOFF_HZ, _FILTER_REACH_S)
+    level = smooth - lowpassed(smooth, rate, 0, _BASELINE_REACH_S)
+
+    def in_cells(values: FloatArray | BoolArray) -> FloatArray:
+        return np.asarray(values[: count * width].reshape(count, width), np.float64)
+
+    cells = in_cells(level)
+    slope_skewness, slope_size = _limited_skewness(np.diff(cells), _SLOPE_LIMIT)
+    level_skewness, _ = _limited_skewness(cells, _LEVEL_LIMIT)
+    upright = np.clip(slope_skewness + _LEVEL_WEIGHT * level_skewness, -1, 1)
+    crossings = np.count_nonzero((cells[:, 1:] > 0) != (cells[:, :-1] > 0), axis=1)
+    can_tell = (in_cells(missing).mean(axis=1) < 0.5) & (np.ptp(in_cells(thinned), axis=1) > 0)
+    can_tell &= np.isfinite(upright)
+    return Votes(
+        np.where(can_tell, upright, 0),
+        np.where(can_tell, slope_size, np.nan),
+        crossings / 2 * rate / width,
+    )
+
+
+def _limited_skewness(rows: FloatArray, limit: float) -> tuple[FloatArray, FloatArray]:
+    """The skewness of each row within `limit` times its size, and that size."""
+    width = rows.shape[1]
+    with np.errstate(all="ignore"):  # a flat row gives NaN
+        centred = rows - rows.mean(axis=1, keepdims=True)
+        size = np.sort(np.abs(centred), axis=1)[:, 3 * width // 4]
+        centred /= size[:, None]
+        np.clip(centred, -limit, limit, out=centred)
+        centred -= centred.mean(axis=1, keepdims=True)
         squares = centred * centred
-        skewness: FloatArray = (squares * centred).sum(axis=1) / squares.sum(axis=1) ** 1.5
-    skewness *= np.sqrt(count[:, 0])
-    return skewness
+        third_moment = np.einsum("ij,ij->i", squares, centred)
+        return third_moment / squares.sum(axis=1) ** 1.5 * width**0.5, size
+
+
+def _likeliest_path(parts: Iterable[Votes]) -> BoolArray:
+    """Which cells are inverted, on the path with the most evidence less its changes (Viterbi)."""
+    votes = Votes._make(map(np.concatenate, zip(*parts, strict=True)))
+    # With two states it is enough to follow how far the best path to "up" leads that to "down".
+    leads, lead = [], 0.0
+    for evidence in votes.evidence().tolist():
+        lead = min(max(lead, -_CHANGE_COST), _CHANGE_COST) + evidence
+        leads.append(lead)
+    inverted, path = lead < 0, []
+    for lead in reversed(leads):
+        if abs(lead) > _CHANGE_COST:
+            inverted = lead < 0
+        path.append(inverted)
+    changes = len(set(path)) > 1
+    return np.array(path[::-1]) if changes else np.full(len(path), votes.inverted())

@@ -15,6 +15,8 @@ _WIDTH_STEP_S = 0.06
 # A rise below this share of the signal's level is rounding error.
 _ROUNDING = 1e-13
 
+REACH_S = _REFRACTORY_S
+
 
 class Rises(NamedTuple):
     """Rises in order of time. Positions are in working samples."""

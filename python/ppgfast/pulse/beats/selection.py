@@ -12,39 +12,53 @@ from ppgfast.pulse.beats.trace import Trace
 LONGEST_BEAT_S = 2.5
 # Each side of a rise is this long, so that it holds a beat at the slowest rate.
 _SIDE_S = 2.2
-# The strength of a rise, as a share of the beats on its sides, that makes it
-_CLEAR_SHARE = 0.4  # a beat, unless it could be an echo;
-_EARLY_SHARE = 0.25  # a beat, if it has some room and does not pass for an echo;
-_NOTABLE_SHARE = 0.2  # a wave that counts when beats and echoes alternate;
-_FAINT_SHARE = 0.1  # a beat, if one is missing there.
-# The room of a rise is its distance from the nearer beat, in usual periods. It needs this much
-_EARLY_ROOM = 0.4  # as an early beat;
-_FAINT_ROOM = 0.5  # as a faint one;
-_AMPLE_ROOM = 0.8  # if it passes for an echo.
+# A rise is measured by its strength, as a share of that of the beats on its sides.
+# From this share up it is a beat, unless it could be a dicrotic wave.
+_CLEAR_SHARE = 0.4
+# From this share up it is a beat if it has some room, and from the second if one is missing there.
+_EARLY_SHARE = 0.25
+_FAINT_SHARE = 0.1
+# From these shares up it counts where pulses alternate with dicrotic waves, or with weak beats.
+_NOTABLE_SHARE = 0.2
+_BIGEMINAL_SHARE = 0.12
+# The room of a rise is its distance from the nearer beat, in usual periods. An early beat needs the
+# first, a faint one the second, and one that could be a dicrotic wave the third.
+_EARLY_ROOM = 0.4
+_FAINT_ROOM = 0.5
+_AMPLE_ROOM = 0.8
 # In an interval of this many periods a beat may be missing.
 _LONG_INTERVAL = 1.3
 # What is usual is the median within this reach.
 _USUAL_REACH_S = 8.0
-# A rise passes for an echo with up to this multiple of the usual echo's strength.
+# A rise could be a dicrotic wave if it has up to this multiple of the usual one's strength.
 _DICROTIC_MARGIN = 1.75
 # Each round adds at most one beat to an interval.
 _ROUNDS = 3
 
+REACH_S = _SIDE_S + 2 * dicrotic.REACH_S + _USUAL_REACH_S
 
-def select_beats(trace: Trace, rises: Rises) -> BoolArray:
-    """Which rises are heartbeats: first the clear ones, then weak ones that fit between them."""
+
+def select_beats(trace: Trace, rises: Rises) -> tuple[BoolArray, BoolArray]:
+    """Which rises are heartbeats, and which of them are the weak beats of bigeminy.
+
+    The clear ones come first, and then weak ones that fit between them.
+    """
     rate = trace.grid.rate
     share = rises.strength / _reference(trace, rises)
+    paired = np.flatnonzero(share >= _BIGEMINAL_SHARE)
     notable = np.flatnonzero(share >= _NOTABLE_SHARE)
     share[notable[dicrotic.alternating_waves(rises.where(notable), rate)]] = 0
-    # Just after a gap, a rise may be the echo of a pulse that was not recorded.
+    # Just after a gap, a rise may be the dicrotic wave of a pulse that was not recorded.
     orphan = rises.sample - trace.runs.starts[rises.run] < dicrotic.LATEST_DELAY_S * rate
     orphan &= share < dicrotic.LARGEST_SHARE
     chosen: BoolArray = (share >= _CLEAR_SHARE) & ~orphan & ~dicrotic.possible_waves(rises, rate)
+    bigeminal = np.zeros(chosen.size, np.bool_)
+    bigeminal[paired[dicrotic.bigeminal_beats(rises.where(paired), rate)]] = True
+    chosen |= bigeminal
     weak = np.flatnonzero(~chosen & (share >= _FAINT_SHARE))
     if weak.size and chosen.any():
         _add_weak_beats(chosen, rises, weak, share[weak], orphan[weak], rate)
-    return chosen
+    return chosen, bigeminal
 
 
 def intervals(beats: Rises, rate: float) -> FloatArray:
@@ -85,20 +99,22 @@ def _add_weak_beats(
     reach = int(_USUAL_REACH_S * rate)
     around = ranks(rises.sample[clear], sample - reach), ranks(rises.sample[clear], sample + reach)
     period = window_median(intervals(rises.where(clear), rate), *around)
-    echo_share = window_median(dicrotic.wave_shares(rises, clear, rate), *around)
+    dicrotic_share = window_median(dicrotic.wave_shares(rises, clear, rate), *around)
     latest_wave = dicrotic.latest_wave(rises, rate)
     for _ in range(_ROUNDS):
         beats = np.flatnonzero(chosen)
-        slot = ranks(beats, weak)
+        interval_of = ranks(beats, weak)
         times = np.concatenate(([-np.inf], rises.sample[beats], [np.inf]))
-        since, until = sample - times[slot], times[slot + 1] - sample
-        leader = beats[slot - 1]
-        is_echo = (slot > 0) & (sample <= latest_wave[leader])
-        is_echo &= strength < _DICROTIC_MARGIN * echo_share * rises.strength[leader]
+        since, until = sample - times[interval_of], times[interval_of + 1] - sample
+        previous = beats[interval_of - 1]
+        is_dicrotic = (interval_of > 0) & (sample <= latest_wave[previous])
+        is_dicrotic &= strength < _DICROTIC_MARGIN * dicrotic_share * rises.strength[previous]
         early = share >= _EARLY_SHARE
         missing = (since + until > _LONG_INTERVAL * period) & (since + until < reach)
-        room = np.where(is_echo | orphan, _AMPLE_ROOM, np.where(early, _EARLY_ROOM, _FAINT_ROOM))
+        room = np.select([is_dicrotic | orphan, early], [_AMPLE_ROOM, _EARLY_ROOM], _FAINT_ROOM)
         fits = np.flatnonzero((early | missing) & (np.minimum(since, until) >= room * period))
         if not fits.size:
             break
-        chosen[weak[fits[strongest(strength[fits], *within(slot[fits], 0))]]] = True
+        same_interval = within(interval_of[fits], 0)
+        winners = fits[strongest(strength[fits], *same_interval)]  # one beat for each interval
+        chosen[weak[winners]] = True

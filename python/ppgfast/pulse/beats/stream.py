@@ -13,12 +13,16 @@ from ppgfast._base.arrays import FloatArray
 from ppgfast._base.blocks import with_margins
 from ppgfast.pulse.beats import polarity as voting
 from ppgfast.pulse.beats.find import detect
+from ppgfast.pulse.beats.intervals import with_kinds
+from ppgfast.pulse.beats.repair import repair
 from ppgfast.pulse.beats.table import Beats, as_table, joined, no_beats
 from ppgfast.pulse.beats.trace import grid_for
 from ppgfast.pulse.sampling import as_pulse_rate
 
 # The detector sees this much of the past, which covers its longest window.
 _HISTORY_S = 44.0
+# The polarity follows the votes of so many cells, about four minutes.
+_VOTES = 64
 # The detector runs when the oldest beat that is not yet given is this old, counted from its onset.
 _DEADLINE_S = 2.75
 # A beat is given if the next one began this long ago, which shows it to be one,
@@ -57,7 +61,7 @@ class BeatStream:
         self._grid = grid_for(as_pulse_rate(fs))
         self._detects_polarity = as_choice(polarity, "polarity", voting.POLARITIES) == "auto"
         self._polarity = "up" if self._detects_polarity else polarity
-        self._votes: deque[float] = deque(maxlen=voting.VOTES)
+        self._votes: deque[voting.Votes] = deque(maxlen=_VOTES)
         self._voted_at = 0
         # Samples `_first` to `_count` of the recording. After a run only the history is kept.
         self._buffer = np.empty(self._samples_in(_HISTORY_S + 2 * _DEADLINE_S))
@@ -106,7 +110,10 @@ class BeatStream:
         self._forget()
         if self._detects_polarity:
             self._vote()
-        beats, whole = detect(self._kept(), self._grid, self._first, self._polarity)
+        beats, whole = detect(
+            self._kept(), self._grid, self._first, inverted=self._polarity == "down"
+        )
+        beats = with_kinds(beats)
         now_s = self._count / self._grid.fs
         followed = beats.end_s == np.append(beats.onset_s[1:], np.nan)
         confirmed = followed & (beats.end_s <= now_s - _CONFIRMED_S)
@@ -133,11 +140,15 @@ class BeatStream:
 
     def _vote(self) -> None:
         """Add a vote for each new window, and at the start for every run."""
-        size = self._samples_in(voting.WINDOW_S)
-        if self._count > self._voted_at + (size if len(self._votes) > 1 else 0):
-            self._votes.extend(voting.upright_votes(self._kept()[None, -size:], self._grid.fs))
-            self._voted_at = self._count
-            self._polarity = voting.count_votes(sum(self._votes), len(self._votes))
+        size = voting.cell_samples(self._grid.fs)
+        if self._count <= self._voted_at + (size if len(self._votes) > 1 else 0):
+            return
+        cell = repair(self._kept()[-size:], self._grid.fs).samples
+        vote = voting.cast_votes(cell, self._grid.fs, cell.size)
+        self._voted_at = self._count
+        if vote.size[0] > 0:
+            self._votes.append(vote)
+            self._polarity = "down" if voting.latest_inverted(self._votes) else "up"
 
     def _table(self, parts: list[Beats]) -> pd.DataFrame:
         if not any(part.peak_s.size for part in parts):  # copying is far quicker than building

@@ -7,11 +7,15 @@ import numpy as np
 import pandas as pd
 
 from ppgfast._base.arrays import BoolArray, FloatArray, IndexArray
+from ppgfast.pulse.beats.kinds import KINDS
 
 # Why a beat is rejected. Where several apply, the first is given.
-REASONS = ("gap", "flat", "clipped", "motion", "noise", "odd shape")
+REASONS = ("gap", "flat", "clipped", "wrapped", "motion", "noise", "odd shape")
+# A beat that left the converter's range has no true shape, but its upstroke still gives its time.
+OUT_OF_RANGE = ("clipped", "wrapped")
 
 _VERDICTS = pd.Series(["", *REASONS]).array
+_KINDS = pd.Series(KINDS).array
 _POLARITIES = pd.Series(["up", "down"]).array
 
 # Times that agree this closely are one instant, also after a trip through a text file.
@@ -21,6 +25,7 @@ _CAUSES = {
     "gap": "samples are missing",
     "flat": "the signal is flat",
     "clipped": "the signal is clipped",
+    "wrapped": "the converter wraps round",
     "noise": "the signal is noise, with no pulse in it",
     "motion": "motion disturbs the signal",
     "odd shape": "the pulses are unlike each other",
@@ -36,12 +41,24 @@ class Beats(NamedTuple):
     quality: FloatArray
     verdict: IndexArray
     inverted: BoolArray  # whether the pulse points down
+    beat_s: FloatArray
+    beat_error_s: FloatArray  # NaN if the beat's time cannot be used
+    kind: IndexArray  # its place in KINDS
 
     @property
     def good(self) -> BoolArray:
         """Which beats have no reason to be rejected."""
         good: BoolArray = self.verdict == 0
         return good
+
+    @property
+    def timed(self) -> BoolArray:
+        """Which beats have a time that can be used: the good ones, and some out of range."""
+        return ~np.isnan(self.beat_error_s)
+
+    def rejected_for(self, *reasons: str) -> BoolArray:
+        """Which beats have one of `reasons`."""
+        return np.isin(self.verdict, [REASONS.index(reason) + 1 for reason in reasons])
 
     def where(self, keep: BoolArray | slice) -> "Beats":
         """The beats that `keep` marks."""
@@ -56,14 +73,8 @@ class Beats(NamedTuple):
 
 def no_beats() -> Beats:
     """Empty columns."""
-    return Beats(
-        np.empty(0),
-        np.empty(0),
-        np.empty(0),
-        np.empty(0),
-        np.empty(0, np.intp),
-        np.empty(0, np.bool_),
-    )
+    types = {"verdict": np.intp, "inverted": np.bool_, "kind": np.intp}
+    return Beats._make(np.empty(0, types.get(name, np.float64)) for name in Beats._fields)
 
 
 def joined(parts: Sequence[Beats]) -> Beats:
@@ -83,6 +94,9 @@ def as_table(beats: Beats, polarity: str, first_row: int = 0) -> pd.DataFrame:
         "quality": beats.quality,
         "good": beats.good,
         "reason": _VERDICTS.take(beats.verdict),
+        "beat_s": beats.beat_s,
+        "beat_error_s": beats.beat_error_s,
+        "kind": _KINDS.take(beats.kind),
     }
     return with_polarity(columns, rows, beats.inverted, polarity)
 

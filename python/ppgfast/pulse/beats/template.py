@@ -8,7 +8,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from ppgfast._base.arrays import BoolArray, FloatArray, IndexArray
-from ppgfast.dsp.series import template_correlation, ranks, resample_segments, window_median
+from ppgfast.dsp.series import ranks, resample_segments, template_correlation, window_median
 from ppgfast.pulse.beats.rises import Rises
 from ppgfast.pulse.beats.selection import intervals
 from ppgfast.pulse.beats.trace import Trace
@@ -29,23 +29,30 @@ _PLAIN_PULSES = np.exp(-0.5 * (_PHASES / 0.06) ** 2) - [
     0.7 * np.exp(-0.5 * ((_PHASES - 0.17) / 0.06) ** 2),
 ]
 
-# Beats are pulses if their median correlation is this high. Noise stays below, even when it is
-# filtered to the pulse band and its waves are picked and aligned as beats are.
-_ALIKE = 0.96
-# Less will do if they show one of two things that noise does not. Either they rise faster than
-# they fall, so that the skewness of the slope has this median;
-_ALIKE_IF_SKEWED, _SKEWED = 0.88, 0.5
-# or enough of them keep time, the median interval being within this share of the next.
-_ALIKE_IF_STEADY, _STEADY, _ENOUGH = 0.8, 0.1, 10
+# Beats are pulses if their median correlation with the template is this high. Noise stays below,
+# even when it is filtered to the pulse band and its waves are picked and aligned as beats are.
+_PULSATILE_R = 0.96
+# A lower correlation will do if they rise faster than they fall, which noise does not. The median
+# skewness of their slope must then reach the second value.
+_SKEWED_R, _LEAST_SKEWNESS = 0.88, 0.5
+# A still lower one will do if they keep time: the median change from one interval to the next is
+# at most this share of the period.
+_STEADY_R, _STEADY_CHANGE = 0.8, 0.1
+# A median says little of fewer beats than this.
+_ENOUGH_BEATS = 10
 # Where shapes alternate, or motion nearby spoils the template, clean pulses still repeat: each
-# has a twin among the two beats on either side. The median correlation with it, over so many
-# beats on each side, is then this high.
-_TWIN_BEATS, _TWIN_R = 4, 0.992
-# An irregular rhythm may also stretch each pulse as a whole. So beats that are not alike are
-# compared once more, by their level over these shares of their own interval. They are pulses if
-# there are enough of them, and their median correlation is then this high.
+# matches one of the two beats on either side. The median of that correlation, over so many beats
+# on each side, is then this high.
+_REPEAT_BEATS, _REPEAT_R = 4, 0.992
+# An irregular rhythm may also stretch each pulse as a whole. So the other beats are compared once
+# more, by their level over these shares of their own interval, and need this median correlation.
 _OWN_PHASES = (-0.15, 0.8)
-_ALIKE_IF_STRETCHED = 0.95
+_STRETCHED_R = 0.95
+
+# A window keeps its length at the ends of a signal, but a block's margin holds no such end.
+WINDOW_REACH_S = _TEMPLATE_REACH_S
+# The period, the template, the median correlation, and the same once stretched.
+REACH_S = 4 * WINDOW_REACH_S
 
 Windows: TypeAlias = tuple[IndexArray, IndexArray]
 
@@ -71,23 +78,25 @@ def compare_beats(trace: Trace, beats: Rises, around: Windows) -> Comparison:
     usual_r = window_median(r, *around)
     # Waves that all come too far apart for a heart are breaths, however alike they are.
     too_slow = np.isnan(period) & (around[1] - around[0] > 1)
-    pulsatile = (usual_r >= _ALIKE) & ~too_slow
+    pulsatile = (usual_r >= _PULSATILE_R) & ~too_slow
     unsure = np.flatnonzero(~pulsatile & ~too_slow)
     if not unsure.size:
         return Comparison(period, r, usual_r, pulsatile)
 
     near = around[0][unsure], around[1][unsure]
-    company = near[1] - near[0]
+    beat_count = near[1] - near[0]
     skewness = np.einsum("ij,ij,ij->i", shapes, shapes, shapes) * _PHASES.size**0.5
-    skewed = window_median(skewness, *near) >= _SKEWED
+    skewed = window_median(skewness, *near) >= _LEAST_SKEWNESS
     changes = np.abs(np.diff(lengths, append=np.nan))
-    steady = (window_median(changes, *near) <= _STEADY * period[unsure]) & (company >= _ENOUGH)
-    needed = np.select([steady | (company == 1), skewed], [_ALIKE_IF_STEADY, _ALIKE_IF_SKEWED], 1)
+    steady = (window_median(changes, *near) <= _STEADY_CHANGE * period[unsure]) & (
+        beat_count >= _ENOUGH_BEATS
+    )
+    needed = np.select([steady | (beat_count == 1), skewed], [_STEADY_R, _SKEWED_R], 1)
     pulsatile[unsure] = (usual_r[unsure] >= needed) | _repeating(shapes, around, unsure)
 
     own_lengths = np.where(np.isnan(lengths), period, lengths)[unsure]
     stretched_r, usual_stretched_r = _correlate_stretched(trace, beats.where(unsure), own_lengths)
-    better = usual_stretched_r >= _ALIKE_IF_STRETCHED
+    better = usual_stretched_r >= _STRETCHED_R
     r[unsure[better]], usual_r[unsure[better]] = stretched_r[better], usual_stretched_r[better]
     pulsatile[unsure[better]] = True
     return Comparison(period, r, usual_r, pulsatile)
@@ -125,17 +134,17 @@ def _correlate_stretched(
     shapes = resample_segments(trace.level, starts, stops, _PHASES.size)
     around = template_windows(trace, beats.sample)
     r = template_correlation(shapes, np.full(lengths.size, _PHASES.size), *around)
-    return r, window_median(r, *around) * (around[1] - around[0] >= _ENOUGH)
+    return r, window_median(r, *around) * (around[1] - around[0] >= _ENOUGH_BEATS)
 
 
 def _repeating(shapes: FloatArray, around: Windows, asked: IndexArray) -> BoolArray:
-    """Whether the beats near each of `asked` have twins. `shapes` are centred, of unit length."""
-    twin_r = np.zeros(len(shapes))
+    """Whether the beats near each of `asked` match a neighbour. `shapes` are standardised."""
+    best_r = np.zeros(len(shapes))
     for lag in (1, 2):
         r = np.einsum("ij,ij->i", shapes[lag:], shapes[:-lag])
         r[around[0][lag:] > np.arange(r.size)] = 0  # a long gap parts the two
-        np.maximum(twin_r[lag:], r, out=twin_r[lag:])
-        np.maximum(twin_r[:-lag], r, out=twin_r[:-lag])
-    starts = np.maximum(asked - _TWIN_BEATS, around[0][asked])
-    stops = np.minimum(asked + _TWIN_BEATS + 1, around[1][asked])
-    return (window_median(twin_r, starts, stops) >= _TWIN_R) & (stops - starts > _TWIN_BEATS)
+        np.maximum(best_r[lag:], r, out=best_r[lag:])
+        np.maximum(best_r[:-lag], r, out=best_r[:-lag])
+    starts = np.maximum(asked - _REPEAT_BEATS, around[0][asked])
+    stops = np.minimum(asked + _REPEAT_BEATS + 1, around[1][asked])
+    return (window_median(best_r, starts, stops) >= _REPEAT_R) & (stops - starts > _REPEAT_BEATS)

@@ -29,6 +29,9 @@ _BASELINE_REACH_S = 0.9
 # The baseline is slow, so it is kept at one working sample in so many.
 _BASELINE_STEP = 8
 
+# The low-pass filter is longer at the lowest sampling rates, but well within a second.
+REACH_S = _RAMP_GAP_S + 1.0 + _BASELINE_REACH_S
+
 
 class Spans(NamedTuple):
     """Stretches `[start, stop)` in order and apart."""

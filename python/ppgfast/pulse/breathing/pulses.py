@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from ppgfast._base.arrays import BoolArray, FloatArray, IndexArray
-from ppgfast._base.blocks import reader_of
 from ppgfast._base.errors import ArgumentError
-from ppgfast.pulse.beats import Beats, detect_polarity
+from ppgfast.pulse.beats import Beats
 from ppgfast.pulse.beats.columns import good_rows, inverted_rows, require_within, table_times
+from ppgfast.pulse.beats.polarity import inverted_at
 
 
 class Pulses(NamedTuple):
@@ -24,7 +24,7 @@ class Pulses(NamedTuple):
     @classmethod
     def of(cls, beats: Beats) -> "Pulses":
         """The good ones of `beats`."""
-        pulses = cls(beats.onset_s, beats.peak_s, beats.end_s, beats.peak_s, beats.inverted)
+        pulses = cls(beats.onset_s, beats.peak_s, beats.end_s, beats.beat_s, beats.inverted)
         return pulses.where(beats.good)
 
     @classmethod
@@ -36,9 +36,7 @@ class Pulses(NamedTuple):
         if np.isnan(beat_s).all():
             beat_s = peak_s
         if (inverted := inverted_rows(table)) is None:
-            inverted = np.full(
-                len(table), detect_polarity(reader_of(signal), signal.size, fs) == "down"
-            )
+            inverted = inverted_at(signal, fs, onset_s)
         usable = good_rows(table) & np.isfinite(onset_s + peak_s + end_s + beat_s)
         pulses = cls(onset_s, peak_s, end_s, beat_s, inverted).where(usable)
         pulses = pulses.where(pulses.peak_s.argsort())

@@ -14,6 +14,7 @@ from ppgfast._base.errors import ArgumentError, PpgfastWarning
 from ppgfast.pulse.beats import Beats, find_beats_in_blocks
 from ppgfast.pulse.cycles.window_harmonics import window_harmonics
 from ppgfast.pulse.oximetry.calibration import Curve, as_curve
+from ppgfast.pulse.oximetry.clipping import clipped_windows
 from ppgfast.pulse.periodic.folding import Folds, band_pass, bridge_gaps, centre, fold
 from ppgfast.pulse.periodic.windows import SHORTEST_WINDOW_S, Thinned, Windows
 from ppgfast.pulse.rate.beats import rate_from_beats
@@ -78,7 +79,7 @@ def oximetry(
     pandas.DataFrame
         A row for each window: `time_s` (its centre), `ratio`, `spo2_pct` (limited to 0 to 100),
         `perfusion_pct` (the height of the infrared pulse over its level) and `calibrated`.
-        The measures are NaN where there is no pulse.
+        The measures are NaN where there is no pulse, or a light is clipped.
 
     Raises
     ------
@@ -88,7 +89,7 @@ def oximetry(
     Warns
     -----
     PpgfastWarning
-        If the ratio is implausible, as when the channels are swapped.
+        If the ratio is implausible, as when the channels are swapped, or if a light is clipped.
 
     Examples
     --------
@@ -109,7 +110,12 @@ def oximetry(
     duration_s = windows.length / windows.fs
     if SHORTEST_WINDOW_S <= duration_s < windows.window_s:
         windows = replace(windows, window_s=duration_s)
-    return oximetry_by_window(reader_of(red_light), reader_of(ir_light), windows, calibration)
+    table, notes = oximetry_by_window(
+        reader_of(red_light), reader_of(ir_light), windows, calibration
+    )
+    for note in notes.values():
+        warnings.warn(note, PpgfastWarning, stacklevel=2)
+    return table
 
 
 def oximetry_by_window(
@@ -119,10 +125,11 @@ def oximetry_by_window(
     calibration: Curve | ArrayLike | None = None,
     progress: Progress | None = None,
     beats: Beats | None = None,
-) -> pd.DataFrame:
-    """The table of `oximetry` for signals that are read block by block.
+) -> tuple[pd.DataFrame, dict[str, str]]:
+    """The table of `oximetry` for signals that are read block by block, and what is suspect in it.
 
-    `beats` saves finding them in the infrared signal, if they are known.
+    The notes are by subject, "clipping" and "ratio". `beats` saves finding the beats in the
+    infrared signal, if they are known.
     """
     curve = as_curve(calibration)
     if beats is None:
@@ -156,12 +163,17 @@ def oximetry_by_window(
     for name, channel_varies, channel_lit in zip(("red", "ir"), varying, lit, strict=True):
         _require_level(name, channel_varies, channel_varies & channel_lit)
 
+    red_clipped, ir_clipped = (clipped_windows(read, windows) for read in (read_red, read_ir))
+    lost = (red_clipped | ir_clipped) & np.isfinite(ratio)
+    ratio[lost], perfusion_pct[ir_clipped] = np.nan, np.nan
+    notes = {"clipping": _clipping_note(lost, red_clipped, ir_clipped)} if lost.any() else {}
+
     spo2_pct = np.full(windows.count, np.nan)
     if (found := np.isfinite(ratio)).any():
         spo2_pct[found] = np.clip(curve(ratio[found]), 0, 100)
-        if doubt := implausible_ratio(float(np.median(ratio[found])), curve):
-            warnings.warn(doubt, PpgfastWarning, stacklevel=3)
-    return pd.DataFrame(
+        if doubt := _implausible_ratio(float(np.median(ratio[found])), curve):
+            notes["ratio"] = doubt
+    table = pd.DataFrame(
         {
             "time_s": windows.centres_s,
             "ratio": ratio,
@@ -169,6 +181,15 @@ def oximetry_by_window(
             "perfusion_pct": perfusion_pct,
             "calibrated": np.full(windows.count, calibration is not None),
         }
+    )
+    return table, notes
+
+
+def _clipping_note(lost: BoolArray, red: BoolArray, ir: BoolArray) -> str:
+    lights = " and ".join(name for name, own in (("red", red), ("ir", ir)) if (own & lost).any())
+    return (
+        f"There is no SpO2 in {np.count_nonzero(lost):,} of {lost.size:,} windows, in which "
+        f"{lights} is clipped. Lower the sensor's gain or its light."
     )
 
 
@@ -227,11 +248,11 @@ def _require_level(name: str, varying: BoolArray, lit: BoolArray) -> None:
         )
 
 
-def implausible_ratio(ratio: float, calibration: Curve | ArrayLike | None = None) -> str:
+def _implausible_ratio(ratio: float, curve: Curve) -> str:
     """What is suspect about a recording's median `ratio`, or "" if nothing is."""
     if not ratio > 0:
         return ""
-    reading, swapped = as_curve(calibration)(np.array([ratio, 1 / ratio]))
+    reading, swapped = np.asarray(curve(np.array([ratio, 1 / ratio])), np.float64)
     lowest, highest = PLAUSIBLE_PCT
     if reading < SUSPECT_BELOW_PCT <= swapped:
         mend = f"Check whether red and ir are swapped: the other way round it is {1 / ratio:.2f}."

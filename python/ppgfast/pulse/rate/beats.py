@@ -5,7 +5,8 @@ import numpy as np
 from ppgfast._base.arrays import FloatArray
 from ppgfast._base.blocks import Reader
 from ppgfast.pulse.beats import Beats, find_beats_in_blocks
-from ppgfast.pulse.beats.table import touching
+from ppgfast.pulse.beats.intervals import intervals_of
+from ppgfast.pulse.beats.kinds import Kind
 from ppgfast.pulse.periodic.windows import Windows
 
 # Good intervals must cover this share of a window for it to have a rate.
@@ -23,19 +24,22 @@ def rate_from_beats(
 ) -> tuple[FloatArray, FloatArray]:
     """The rate in beats a minute and its confidence, for each window from a start to an end.
 
-    Only intervals between adjacent good beats count, each by the part of it inside the window.
+    Only intervals between adjacent usable beats count, each by the part of it inside the window.
     The confidence is the share of the window that they cover, weighted by their quality.
     """
-    if beats.peak_s.size < 2:
+    if beats.beat_s.size < 2:
         return np.full(len(starts_s), np.nan), np.zeros(len(starts_s))
-    peak_s, quality, good = beats.peak_s, beats.quality, beats.good
-    counts = good[:-1] & good[1:] & touching(beats.onset_s, beats.end_s)
+    series, quality = intervals_of(beats), beats.quality
+    # An interval with a missed pulse in it holds two heartbeats, and would halve the rate.
+    counts = ~np.isnan(series.interval_s[1:]) & (series.kind[1:] != Kind.AFTER_MISSED)
 
     def within_windows(per_interval: FloatArray) -> FloatArray:
         running = np.concatenate([[0], np.cumsum(np.where(counts, per_interval, 0))])
-        return np.asarray(np.interp(ends_s, peak_s, running) - np.interp(starts_s, peak_s, running))
+        return np.asarray(
+            np.interp(ends_s, beats.beat_s, running) - np.interp(starts_s, beats.beat_s, running)
+        )
 
-    intervals_s = np.diff(peak_s)
+    intervals_s = np.diff(beats.beat_s)
     cycles = within_windows(np.ones_like(intervals_s))
     covered_s = within_windows(intervals_s)
     trusted_s = within_windows(intervals_s * np.minimum(quality[:-1], quality[1:]))

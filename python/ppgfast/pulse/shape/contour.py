@@ -14,6 +14,8 @@ import numpy as np
 from ppgfast._base.arrays import BoolArray, FloatArray, IndexArray
 from ppgfast.dsp.gaps import bridged
 from ppgfast.dsp.resampling import factor_down_to, lowpassed
+from ppgfast.dsp.series import true_runs
+from ppgfast.pulse.beats.grading import harmless_gap
 from ppgfast.pulse.shape.curve import polyline
 
 _LEAST_CONTOUR_HZ = 100.0
@@ -42,7 +44,7 @@ class Contour:
     wide: Callable[[], FloatArray]  # gives the same in twice the band
     start_s: float
     rate_hz: float
-    missing_s: FloatArray  # the times of the samples that were missing
+    missing_s: FloatArray  # the times of the samples in gaps that are too long to pass over
     sample_s: float  # the sampling interval of the signal
 
     def position(self, time_s: FloatArray) -> FloatArray:
@@ -112,9 +114,15 @@ def _smooth(
     step, phases = contour_step(fs), math.ceil(_LEAST_CONTOUR_HZ / fs)
     start = max(int((onset_s[0] - _MARGIN_S) * fs), 0) // step * step
     samples = signal[start : math.ceil((end_s.max() + _MARGIN_S) * fs)]
-    missing = np.flatnonzero(~np.isfinite(samples))
-    if missing.size:  # as if the recording ended at each gap
-        samples = bridged(samples, longest=0)
+    gaps = ~np.isfinite(samples)
+    missing = np.flatnonzero(gaps)
+    if (
+        missing.size
+    ):  # a line passes over a short gap; at a long one it is as if the recording ended
+        longest = harmless_gap(fs)
+        samples = bridged(samples, gaps, longest=longest)
+        starts, stops = true_runs(gaps)
+        missing = missing[np.repeat(stops - starts > longest, stops - starts)]
     if phases > 1:  # the low-pass filter could do this too, but the curvature would show its images
         samples = lowpassed(samples, 1, 0.5, _UPSAMPLING_REACH, up=phases)
 

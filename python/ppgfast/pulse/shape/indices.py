@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from ppgfast._base.arguments import as_series
 from ppgfast._base.arrays import BoolArray, FloatArray
 from ppgfast.pulse.beats.columns import good_rows, require_within, table_times
+from ppgfast.pulse.beats.repair import without_wild_samples
 from ppgfast.pulse.sampling import as_pulse_rate
 from ppgfast.pulse.shape.arguments import pulse_sign
 from ppgfast.pulse.shape.contour import Contour, in_time_order, stretches
@@ -83,7 +84,7 @@ def pulse_indices(
     require_within(times, "points", signal.size / fs)
     sign, good = pulse_sign(signal, fs, points, polarity), good_rows(points, "points")
     heading = {"onset_s": times["onset_s"].copy(), "good": good.copy()}
-    columns = index_columns(signal, fs, sign, times, good, subject)
+    columns = index_columns(without_wild_samples(signal, fs), fs, sign, times, good, subject)
     return pd.DataFrame(heading | columns, index=points.index, copy=False)
 
 
@@ -170,7 +171,7 @@ def _measure(contour: Contour, times: dict[str, FloatArray]) -> dict[str, FloatA
     curvature = slope.derivative()
     a_wave = curvature.at(at["a"])
     measured |= {name: _ratio(curvature.at(at[name[0]]), a_wave) for name in _WAVE_RATIOS}
-    whole = contour.whole(times["onset_s"], times["end_s"])
+    whole = contour.whole(times["onset_s"], times["end_s"]) & ~np.isnan(peak)
     return {name: only(values, whole) for name, values in measured.items()}
 
 

@@ -1,12 +1,14 @@
 """The characteristic points of each pulse, from the contour and its derivatives."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ppgfast._base.arrays import FloatArray
+from ppgfast._base.arrays import BoolArray, FloatArray
 from ppgfast.pulse.beats.columns import good_rows, require_within, table_times
-from ppgfast.pulse.beats.table import touching, with_polarity
+from ppgfast.pulse.beats.table import OUT_OF_RANGE, touching, with_polarity
 from ppgfast.pulse.shape.arguments import as_pulses, pulse_sign
 from ppgfast.pulse.shape.contour import Contour, stretches
 from ppgfast.pulse.shape.curve import Curve, either, only
@@ -60,7 +62,7 @@ def pulse_points(
         (the steepest point), `peak_s`, `notch_s`, `inflection_s`, `diastolic_s` (the second
         peak), `end_s`, and `a_s` to `e_s`, the waves of the second derivative. `good` and
         `polarity` are the beat's own. A point that is not there is NaN, as are all those of a beat
-        with a gap.
+        with a gap. A clipped beat keeps only its feet and its upslope.
 
     Examples
     --------
@@ -75,6 +77,8 @@ def pulse_points(
     require_within(times, "beats", signal.size / fs)
     sign = pulse_sign(signal, fs, beats, polarity)
     columns = {**point_columns(signal, fs, sign, **times), "good": good_rows(beats).copy()}
+    if "reason" in beats:
+        drop_shape(columns, beats["reason"].isin(OUT_OF_RANGE).to_numpy())
     return with_polarity(columns, beats.index, sign < 0, polarity)
 
 
@@ -92,6 +96,12 @@ def point_columns(
         found = _mark(stretch.contour, *(t[stretch.rows] for t in (onset_s, peak_s, end_s)))
         points[:, stretch.rows[stretch.own]] = found[:, stretch.own]
     return dict(zip(POINTS, points, strict=True))
+
+
+def drop_shape(points: dict[str, Any], out_of_range: BoolArray) -> None:
+    """Leave only the feet and the upslope to beats that passed the converter's range."""
+    for name in set(POINTS) - {"onset_s", "upslope_s", "end_s"}:
+        points[name][out_of_range] = np.nan
 
 
 def _mark(

@@ -5,10 +5,10 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from ppgfast._base.arguments import as_rate, as_series
-from ppgfast._base.arrays import FloatArray
+from ppgfast._base.arrays import BoolArray, FloatArray
 from ppgfast._base.blocks import reader_of
 from ppgfast._base.errors import ArgumentError
-from ppgfast.pulse.beats.columns import table_times
+from ppgfast.pulse.beats.columns import good_rows, table_times
 from ppgfast.pulse.beats.intervals import as_times
 from ppgfast.pulse.timing.r_peaks import find_r_peaks
 
@@ -30,6 +30,9 @@ _CROWD_S = 0.04
 _CROWD_SHARE = 0.7
 # A delay further than this from the usual one belongs to another beat.
 _TOLERANCE_S = 0.2
+# Pulses follow an ECG if this share of them comes within `_CROWD_S` of the usual delay. With
+# another person's ECG, or one that is out of step, about a tenth do.
+_FOLLOWING_SHARE = 0.45
 
 
 def transit_time(
@@ -60,6 +63,7 @@ def transit_time(
     pandas.DataFrame
         A row for each of `points`: `time_s` (the pulse's peak), `r_peak_s`, `transit_onset_s`,
         `transit_upslope_s` and `transit_peak_s`. A pulse without an R peak of its own has NaN.
+        So have all the pulses of any five minutes in which they do not follow the ECG.
 
     Examples
     --------
@@ -75,11 +79,11 @@ def transit_time(
     # The upslope is the sharpest of the three in time.
     sharpest = peak if np.isnan(upslope).all() else upslope
     paired = np.full(len(points), np.nan)
-    rows = np.flatnonzero(np.isfinite(sharpest - onset))
+    rows, good = np.flatnonzero(np.isfinite(sharpest - onset)), good_rows(points, "points")
     if rows.size and r_peaks.size:
         for window in np.split(rows, np.flatnonzero(np.diff(onset[rows] // _WINDOW_S)) + 1):
             rise = np.median(sharpest[window] - onset[window])
-            paired[window] = _own_r_peaks(sharpest[window] - rise, r_peaks)
+            paired[window] = _own_r_peaks(sharpest[window] - rise, good[window], r_peaks)
     delays = {f"transit_{name}_s": times - paired for name, times in marks.items()}
     table = pd.DataFrame({"time_s": peak, "r_peak_s": paired, **delays}, index=points.index)
     table.attrs["note"] = DELAY_NOTE
@@ -102,7 +106,7 @@ def _r_peaks(ecg: ArrayLike | None, fs: float | None, r_peaks_s: ArrayLike | Non
     raise ArgumentError(f"{given} given. Pass either ecg with its fs, or r_peaks_s.")
 
 
-def _own_r_peaks(arrivals: FloatArray, r_peaks: FloatArray) -> FloatArray:
+def _own_r_peaks(arrivals: FloatArray, good: BoolArray, r_peaks: FloatArray) -> FloatArray:
     """The R peak that caused each pulse, or NaN."""
     index = np.searchsorted(r_peaks, arrivals)[:, None] - np.arange(_CANDIDATES + 1)
     exists = (index >= 0) & (index < r_peaks.size)
@@ -114,6 +118,10 @@ def _own_r_peaks(arrivals: FloatArray, r_peaks: FloatArray) -> FloatArray:
 
     misses = np.abs(delays - _usual_delay(plausible))
     miss = misses.min(axis=1)
+    judged = good if good.any() else ~good
+    judged = judged & (delays < _LONGEST_DELAY_S).any(axis=1)  # the ECG may have gaps of its own
+    if np.count_nonzero(miss[judged] < _CROWD_S) < _FOLLOWING_SHARE * np.count_nonzero(judged):
+        return np.full(arrivals.size, np.nan)
     own = np.where(miss < _TOLERANCE_S, candidates[np.arange(miss.size), misses.argmin(1)], np.nan)
     # Of two pulses that claim one R peak, the one nearer the usual delay keeps it.
     shared = np.flatnonzero(own[1:] == own[:-1])

@@ -1,74 +1,73 @@
 """Pulse rate variability: time-domain measures, band powers and the Poincaré plot."""
 
 import math
-from collections.abc import Callable, Iterator
-from typing import NamedTuple
+from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from ppgfast._base.errors import ArgumentError
-from ppgfast.pulse.beats.intervals import good_intervals
+from ppgfast._base.arguments import as_choice
+from ppgfast._base.arrays import FloatArray
+from ppgfast.pulse.beats.intervals import Intervals, read_intervals
+from ppgfast.pulse.timing.band_powers import LEAST_COVER, SEGMENT_S, band_powers, ratio
+from ppgfast.pulse.timing.normal import all_intervals, normal_intervals
 
-Floats = NDArray[np.float64]
-
-
-class _Band(NamedTuple):
-    low_hz: float
-    high_hz: float
-    least_s: float  # the shortest stretch that resolves the band
-
-
-# The conventional bands, segment length and histogram bin of heart rate variability.
-_BANDS = {
-    "vlf_ms2": _Band(0.0033, 0.04, 270.0),
-    "lf_ms2": _Band(0.04, 0.15, 110.0),
-    "hf_ms2": _Band(0.15, 0.4, 50.0),
-}
-_SEGMENT_S = 300.0
+# The conventional bin of the triangular index.
 _HISTOGRAM_BIN_MS = 1000 / 128
 
-# The even grid that intervals are put on: ten samples to the fastest cycle of interest.
-_GRID_HZ = 4.0
-# Four times a segment: the bins are fine enough for a band to end where it says.
-_FFT_SIZE = 4800
-# Segments transformed at a time, which bounds memory.
-_BATCH = 32
-# A longer hole ends a stretch. Shorter ones are bridged by a straight line.
-_LONGEST_BRIDGE_S = 30.0
-# A segment counts only if good intervals cover this share of it.
-_LEAST_COVER = 0.6
-# Each sweep at least halves the error of the spline's curvatures.
-_SPLINE_SWEEPS = 20
-# No pulse is this slow, so such times are sample indices or milliseconds.
-_IMPLAUSIBLE_INTERVAL_S = 5.0
+# Errors of timing fall on these measures far more than on the spread or the slow bands.
+_BEAT_TO_BEAT = (
+    *("rmssd_ms", "sdsd_ms", "pnn20_pct", "pnn50_pct", "sd1_ms", "sd1_sd2_ratio"),
+    *("ellipse_area_ms2", "hf_ms2", "lf_hf_ratio", "lf_nu", "hf_nu"),
+)
+# These hold however few or noisy the intervals are.
+_CENTRAL = ("mean_nn_ms", "median_nn_ms", "mean_rate_bpm")
+_FLAGS = ("describes_irregular", "too_few", "too_noisy")
+# The spread is withheld too if timing noise is this share of its variance.
+_LARGEST_NOISE_SHARE = 1 / 3
 
 
-def variability(beats: pd.DataFrame | ArrayLike) -> dict[str, float]:
-    """Measures of how the time from one pulse to the next varies.
+def variability(
+    beats: pd.DataFrame | ArrayLike, *, timing: str = "beat", intervals: str = "normal"
+) -> dict[str, float]:
+    """Measures of how the time from one pulse to the next varies, after the Task Force of 1996.
 
-    An interval counts only if it joins two good beats with nothing between them, and a successive
-    difference only if it joins two such intervals.
+    An interval counts only if it joins two usable beats with nothing between them, and a
+    successive difference only if it joins two such intervals.
 
     Parameters
     ----------
     beats
         The table of `find_beats`, or any of its rows. Or beat times in seconds, shape (n,), with
         NaN in the place of a beat that is not to be used.
+    timing
+        "beat" takes the times from `beat_s`, where the table has it, and "peak" from `peak_s`.
+    intervals
+        "normal" leaves out the intervals of premature beats, missed pulses, pauses and irregular
+        stretches, and those whose timing is in doubt. If most of the input is irregular, it
+        measures that part instead. "all" leaves out none of these, and withholds nothing.
+        It also takes the shares `pnn20_pct` and `pnn50_pct` of the differences plus one, and leaves
+        `ulf_ms2` out of the total power.
 
     Returns
     -------
     dict
-        A measure is NaN where there are too few intervals for it.
+        A measure is NaN where the intervals are too few for it, or too uncertain in time.
 
         - Counts: `interval_count`, `difference_count`.
         - Time domain: `mean_nn_ms`, `median_nn_ms`, `min_nn_ms`, `max_nn_ms`, `iqr_nn_ms`,
           `mean_rate_bpm`, `sdnn_ms`, `cvnn`, `rmssd_ms`, `sdsd_ms`, `pnn20_pct`, `pnn50_pct`,
           `triangular_index`, `sdann_ms`, `sdnn_index_ms`.
-        - Band powers: `vlf_ms2`, `lf_ms2`, `hf_ms2`, `total_power_ms2`, `lf_hf_ratio`, `lf_nu`,
-          `hf_nu`.
+        - Band powers: `ulf_ms2`, `vlf_ms2`, `lf_ms2`, `hf_ms2`, `total_power_ms2`,
+          `lf_hf_ratio`, `lf_nu`, `hf_nu`.
         - Poincaré plot: `sd1_ms`, `sd2_ms`, `sd1_sd2_ratio`, `ellipse_area_ms2`.
+        - Intervals left out: `left_out_<cause>_count`, where the cause is `signal`, `irregular`,
+          `regular`, `premature`, `long`, `uncertain` or `outlier`.
+        - The rhythm: `premature_count`, `missed_count`, `pause_count`, `irregular_pct`, and
+          `describes_irregular`, which is 1 if the measures are of the irregular part.
+        - Why measures are withheld: `too_few` and `too_noisy`, 1 or 0. `timing_noise_ms` is
+          the RMSSD that the errors of timing would give by themselves.
 
     Examples
     --------
@@ -77,41 +76,78 @@ def variability(beats: pd.DataFrame | ArrayLike) -> dict[str, float]:
     >>> measures["interval_count"], measures["difference_count"], round(measures["rmssd_ms"])
     (4, 2, 40)
     """
-    times, seconds = good_intervals(beats)
+    by_peak = as_choice(timing, "timing", ("beat", "peak")) == "peak"
+    every = as_choice(intervals, "intervals", ("normal", "all")) == "all"
+    return measure_variability(read_intervals(beats, by_peak=by_peak), every=every)
+
+
+def measure_variability(beats: Intervals, *, every: bool = False) -> dict[str, float]:
+    """The result of `variability`, of the normal intervals or of `every` one."""
+    chosen = all_intervals(beats) if every else normal_intervals(beats)
     # Rounding to a nanosecond keeps a difference of exactly 50 ms from passing for more.
-    series = np.round(1000 * seconds, 6)
+    series = np.round(1000 * chosen.interval_s, 6)
     known = ~np.isnan(series)
     paired = known[1:] & known[:-1]
     earlier, later = series[:-1][paired], series[1:][paired]
-    times, intervals = times[known], series[known]
-    if intervals.size and (typical := np.median(intervals) / 1000) > _IMPLAUSIBLE_INTERVAL_S:
-        raise ArgumentError(
-            f"beats are typically {typical:g} apart, which is no pulse. Pass times in seconds."
-        )
+    times, intervals = beats.time_s[known], series[known]
+    measures = {
+        **_spread(intervals),
+        **_successive(later - earlier, later.size + 1 if every else intervals.size),
+        **_long_term(times, intervals),
+        **band_powers(times, intervals, total_has_ulf=not every),
+        **_poincare(earlier, later),
+    }
+    # An interval has the errors of two beats, a third of the variance that a difference has.
+    noise_variance = chosen.counts["timing_noise_ms"] ** 2 / 3
+    spread_is_noise = noise_variance > _LARGEST_NOISE_SHARE * measures["sdnn_ms"] ** 2
+    if chosen.too_few or (chosen.too_noisy and spread_is_noise):
+        measures |= {name: math.nan for name in measures if name not in _CENTRAL}
+    elif chosen.too_noisy:
+        measures |= dict.fromkeys(_BEAT_TO_BEAT, math.nan)
     return {
         "interval_count": intervals.size,
         "difference_count": later.size,
-        **_spread(intervals),
-        **_successive(later - earlier),
-        **_long_term(times, intervals),
-        **_band_powers(times, intervals),
-        **_poincare(earlier, later),
+        **measures,
+        **chosen.counts,
+        **{name: int(getattr(chosen, name)) if intervals.size else math.nan for name in _FLAGS},
     }
 
 
-def _mean(values: Floats) -> float:
+def variability_notes(measures: Mapping[str, float]) -> list[str]:
+    """Sentences on what the result of `variability` withholds or describes."""
+    notes = []
+    if measures["describes_irregular"] == 1:
+        notes.append(
+            f"{measures['irregular_pct']:.0f} % of the intervals are irregular. The variability "
+            "describes that rhythm, and is not comparable with that of normal beats."
+        )
+    elif measures["irregular_pct"] >= 1:
+        notes.append(
+            f"{measures['irregular_pct']:.0f} % of the intervals are irregular, and are left out "
+            "of the variability."
+        )
+    if measures["too_few"] == 1:
+        notes.append("Variability is withheld: too few beats in a row are sound.")
+    elif measures["too_noisy"] == 1:
+        notes.append(
+            "Beat-to-beat variability is withheld: the noise in the beats' times would alone give "
+            f"an RMSSD of {measures['timing_noise_ms']:.0f} ms."
+        )
+    if pauses := measures["pause_count"]:
+        times = "once" if pauses == 1 else f"{pauses:.0f} times"
+        notes.append(f"The pulse pauses {times} for about 2 s or more.")
+    return notes
+
+
+def _mean(values: FloatArray) -> float:
     return float(values.mean()) if values.size else math.nan
 
 
-def _deviation(values: Floats) -> float:
+def _deviation(values: FloatArray) -> float:
     return float(values.std(ddof=1)) if values.size > 1 else math.nan
 
 
-def _ratio(above: float, below: float) -> float:
-    return above / below if below else math.nan
-
-
-def _spread(intervals: Floats) -> dict[str, float]:
+def _spread(intervals: FloatArray) -> dict[str, float]:
     quartiles = np.percentile(intervals if intervals.size else np.nan, [0, 25, 50, 75, 100])
     least, lower, median, upper, most = quartiles.tolist()
     _, histogram = np.unique(intervals // _HISTOGRAM_BIN_MS, return_counts=True)
@@ -122,30 +158,29 @@ def _spread(intervals: Floats) -> dict[str, float]:
         "min_nn_ms": least,
         "max_nn_ms": most,
         "iqr_nn_ms": upper - lower,
-        "mean_rate_bpm": _ratio(60_000, mean),
+        "mean_rate_bpm": ratio(60_000, mean),
         "sdnn_ms": deviation,
-        "cvnn": _ratio(deviation, mean),
-        "triangular_index": _ratio(intervals.size, int(histogram.max(initial=0))),
+        "cvnn": ratio(deviation, mean),
+        "triangular_index": ratio(intervals.size, int(histogram.max(initial=0))),
     }
 
 
-def _successive(differences: Floats) -> dict[str, float]:
+def _successive(differences: FloatArray, interval_count: int) -> dict[str, float]:
     sizes = np.round(np.abs(differences), 6)
-    # By convention the shares are of the intervals, of which an unbroken series has one more.
-    count = sizes.size + 1 if sizes.size else 0
+    count = interval_count if sizes.size else 0  # the Task Force's shares are of the intervals
     return {
         "rmssd_ms": math.sqrt(_mean(differences**2)),
         "sdsd_ms": _deviation(differences),
-        "pnn20_pct": _ratio(100 * int((sizes > 20).sum()), count),
-        "pnn50_pct": _ratio(100 * int((sizes > 50).sum()), count),
+        "pnn20_pct": ratio(100 * int((sizes > 20).sum()), count),
+        "pnn50_pct": ratio(100 * int((sizes > 50).sum()), count),
     }
 
 
-def _long_term(times: Floats, intervals: Floats) -> dict[str, float]:
+def _long_term(times: FloatArray, intervals: FloatArray) -> dict[str, float]:
     """The spread between five-minute segments, and the mean spread within them."""
     middles, origin = times - intervals / 2000, times[:1] - intervals[:1] / 1000
-    cuts = np.flatnonzero(np.diff((middles - origin) // _SEGMENT_S)) + 1
-    least_ms = 1000 * _LEAST_COVER * _SEGMENT_S
+    cuts = np.flatnonzero(np.diff((middles - origin) // SEGMENT_S)) + 1
+    least_ms = 1000 * LEAST_COVER * SEGMENT_S
     segments = [part for part in np.split(intervals, cuts) if part.sum() >= least_ms]
     return {
         "sdann_ms": _deviation(np.array([_mean(part) for part in segments])),
@@ -153,89 +188,12 @@ def _long_term(times: Floats, intervals: Floats) -> dict[str, float]:
     }
 
 
-def _poincare(earlier: Floats, later: Floats) -> dict[str, float]:
+def _poincare(earlier: FloatArray, later: FloatArray) -> dict[str, float]:
     across = _deviation(later - earlier) / math.sqrt(2)
     along = _deviation(later + earlier) / math.sqrt(2)
     return {
         "sd1_ms": across,
         "sd2_ms": along,
-        "sd1_sd2_ratio": _ratio(across, along),
+        "sd1_sd2_ratio": ratio(across, along),
         "ellipse_area_ms2": math.pi * across * along,
     }
-
-
-def _band_powers(times: Floats, intervals: Floats) -> dict[str, float]:
-    """Welch's method, in which each segment weighs as much as it holds of the band."""
-    freqs = np.fft.rfftfreq(_FFT_SIZE, 1 / _GRID_HZ)
-    low_hz, high_hz, least_s = np.array(list(_BANDS.values())).T[..., None]
-    bins = 2 / _FFT_SIZE * ((freqs >= low_hz) & (freqs < high_hz))
-    energy, weight = np.zeros((2, len(_BANDS)))
-    for values, holes_s in _segments(times, intervals):
-        taper = np.hanning(values.shape[1])
-        centred = values - (values @ taper / taper.sum())[:, None]
-        spectrum = np.sum(np.abs(np.fft.rfft(centred * taper, _FFT_SIZE)) ** 2, axis=0)
-        # A straight bridge follows a wave only for about half a cycle.
-        followed = holes_s[:, None] < 1 / (low_hz + high_hz)
-        resolved = taper.size >= least_s[:, 0] * _GRID_HZ
-        energy += resolved * (bins @ spectrum)
-        weight += resolved * (followed.sum(axis=0) @ taper**2)
-    powers = dict(zip(_BANDS, map(_ratio, energy.tolist(), weight.tolist()), strict=True))
-    low, high = powers["lf_ms2"], powers["hf_ms2"]
-    return {
-        **powers,
-        "total_power_ms2": sum(powers.values()),
-        "lf_hf_ratio": _ratio(low, high),
-        "lf_nu": _ratio(100 * low, low + high),
-        "hf_nu": _ratio(100 * high, low + high),
-    }
-
-
-def _segments(times: Floats, intervals: Floats) -> Iterator[tuple[Floats, Floats]]:
-    """Batches of half-overlapping segments, a row each: the intervals, and the holes' lengths."""
-    cuts = np.flatnonzero(np.diff(times) > _LONGEST_BRIDGE_S) + 1
-    shortest_s = min(band.least_s for band in _BANDS.values())
-    for at, stretch in zip(np.split(times, cuts), np.split(intervals, cuts), strict=True):
-        if at.size == 0 or at[-1] - at[0] < shortest_s:
-            continue
-        on_grid = _interpolator(at, stretch)
-        length = math.ceil((at[-1] - at[0]) * _GRID_HZ)
-        size = min(length, round(_SEGMENT_S * _GRID_HZ))
-        count = math.ceil(2 * (length - size) / size) + 1
-        starts = np.linspace(0, length - size, count).astype(int)
-        for batch in np.split(starts, range(_BATCH, count, _BATCH)):
-            values, holes_s = on_grid(at[0] + np.arange(batch[0], batch[-1] + size) / _GRID_HZ)
-            pieces = (batch - batch[0])[:, None] + np.arange(size)
-            pieces = pieces[np.mean(holes_s[pieces] == 0, axis=1) >= _LEAST_COVER]
-            yield values[pieces], holes_s[pieces]
-
-
-def _interpolator(times: Floats, intervals: Floats) -> Callable[[Floats], tuple[Floats, Floats]]:
-    """A function of time: the interval there, and the length of the hole it lies in, or 0."""
-    steps = np.diff(times)
-    joined = np.isclose(1000 * steps, intervals[1:])
-    curvature = _spline_curvature(steps, intervals, joined)
-
-    def interpolate(grid: Floats) -> tuple[Floats, Floats]:
-        left = np.searchsorted(times[:-1], grid, side="right") - 1
-        step = steps[left]
-        after = (grid - times[left]) / step
-        before = 1 - after
-        line = before * intervals[left] + after * intervals[left + 1]
-        bend = (1 + before) * curvature[left] + (1 + after) * curvature[left + 1]
-        return line - bend * before * after * step**2 / 6, np.where(joined[left], 0, step)
-
-    return interpolate
-
-
-def _spline_curvature(steps: Floats, values: Floats, joined: NDArray[np.bool_]) -> Floats:
-    """Second derivatives of a natural cubic spline through each unbroken run.
-
-    They are 0 at the ends of a run, which makes the bridge to the next one straight. Jacobi sweeps
-    solve all runs at once, where SciPy would take a call for each.
-    """
-    turns = 6 * np.diff(np.diff(values) / steps)
-    gain = (joined[1:] & joined[:-1]) / (2 * (steps[1:] + steps[:-1]))
-    curvature = np.zeros(values.size)
-    for _ in range(_SPLINE_SWEEPS):
-        curvature[1:-1] = gain * (turns - steps[:-1] * curvature[:-2] - steps[1:] * curvature[2:])
-    return curvature

@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 
 from ppgfast._base.arrays import FloatArray
-from ppgfast.pulse.beats.intervals import good_intervals
+from ppgfast.pulse.beats.intervals import read_intervals
+from ppgfast.pulse.timing.normal import normal_intervals
 from ppgfast.view import theme
 from ppgfast.view.charts.chart import COLOUR_BAR_MARGIN, SIGNAL_UNITS, Chart, axis, colour_bar
 from ppgfast.view.charts.signal import MARKS
@@ -81,7 +82,7 @@ def indices_chart(beats: pd.DataFrame, ranges: Mapping[str, tuple[float, float] 
 
 def variability_chart(beats: pd.DataFrame) -> Chart:
     """The histogram of the intervals between good beats, and each against the one before."""
-    series = 1000 * good_intervals(beats)[1]
+    series = 1000 * normal_intervals(read_intervals(beats)).interval_s
     intervals = series[np.isfinite(series)]
     span = _span(intervals, None, _LEAST_INTERVAL_SPAN_MS) if intervals.size else [0, 1]
     chart = Chart(340).columns(

@@ -9,9 +9,10 @@ from numpy.typing import NDArray
 
 from ppgfast._base.arrays import FloatArray
 from ppgfast.pulse.beats import Beats, as_table
+from ppgfast.pulse.beats.table import OUT_OF_RANGE
 from ppgfast.pulse.shape.contour import contour_step
 from ppgfast.pulse.shape.indices import index_columns
-from ppgfast.pulse.shape.points import POINTS, point_columns
+from ppgfast.pulse.shape.points import POINTS, drop_shape, point_columns
 from ppgfast.pulse.shape.subject import Subject
 from ppgfast.workflows.analyze.denoised import Piece
 
@@ -67,6 +68,7 @@ class BeatMeasures:
     ) -> dict[str, Any]:
         fs, good, sign = self._fs, beats.good, np.where(beats.inverted, -1.0, 1.0)
         points = point_columns(x, fs, sign, **times)
+        drop_shape(points, beats.rejected_for(*OUT_OF_RANGE))
         columns: dict[str, Any] = {RETIMED.get(n, n): t + origin_s for n, t in points.items()}
         columns |= index_columns(x, fs, sign, points, good, self._subject)
         if self._bank is not None:
@@ -87,7 +89,8 @@ class BeatMeasures:
 
     def points(self) -> pd.DataFrame:
         """The points under the names that `pulse_points` gives them."""
-        return pd.DataFrame({n: self._columns[RETIMED.get(n, n)] for n in POINTS}, copy=False)
+        points = {name: self._columns[RETIMED.get(name, name)] for name in POINTS}
+        return pd.DataFrame({**points, "good": self._beats.good}, copy=False)
 
     def numbers(self) -> dict[str, NDArray[Any]]:
         """The points and the indices. A table would take longer to give up each column."""

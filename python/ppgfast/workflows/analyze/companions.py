@@ -1,16 +1,17 @@
 """What the channels beside the PPG add to an analysis. One that is of no use stops nothing."""
 
+import warnings
 from functools import partial
 from typing import Any
 
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ppgfast._base.errors import ArgumentError
+from ppgfast._base.errors import ArgumentError, PpgfastWarning
 from ppgfast.io.recording import Recording
 from ppgfast.pulse.beats import Beats
 from ppgfast.pulse.oximetry.calibration import Curve
-from ppgfast.pulse.oximetry.ratio import implausible_ratio, oximetry_by_window
+from ppgfast.pulse.oximetry.ratio import oximetry_by_window
 from ppgfast.pulse.periodic.windows import Windows
 from ppgfast.pulse.timing.r_peaks import LEAST_ECG_HZ, find_r_peaks
 from ppgfast.pulse.timing.transit import transit_time
@@ -31,7 +32,13 @@ def transit_columns(
     r_peaks_s = find_r_peaks(ecg, recording.length, recording.fs, block=block)
     if r_peaks_s.size == 0:
         return {}, f"There is no transit time: the channel {roles['ecg']!r} shows no R peak."
-    return _columns(transit_time(points, r_peaks_s=r_peaks_s)), ""
+    table = transit_time(points, r_peaks_s=r_peaks_s)
+    if points["good"].any() and table["r_peak_s"].isna().all():
+        return {}, (
+            f"There is no transit time: the pulses do not follow the R peaks of {roles['ecg']!r}. "
+            "It may be another person's ECG, or be out of step with the PPG."
+        )
+    return _columns(table), ""
 
 
 def oximetry_columns(
@@ -47,11 +54,12 @@ def oximetry_columns(
         return {}, "" if calibration is None else unused
     red, ir = (partial(recording.samples, channel=roles[colour]) for colour in ("red", "ir"))
     try:
-        table = oximetry_by_window(red, ir, windows, calibration, beats=beats)
+        table, notes = oximetry_by_window(red, ir, windows, calibration, beats=beats)
     except ArgumentError as error:
         return {}, f"There is no oximetry: {error}"
-    ratios = table["ratio"].dropna()
-    return _columns(table), implausible_ratio(ratios.median(), calibration) if ratios.size else ""
+    if "ratio" in notes:  # most likely a slip in the call
+        warnings.warn(notes["ratio"], PpgfastWarning, stacklevel=4)
+    return _columns(table), " ".join(notes.values())
 
 
 def _columns(table: pd.DataFrame) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """A recording seen through the denoiser, any stretch of which equals that of the whole."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,6 +11,7 @@ from ppgfast._base.blocks import Block, with_margins
 from ppgfast._base.errors import ArgumentError
 from ppgfast.dsp.denoise import block_layout, denoise
 from ppgfast.io.recording import Recording
+from ppgfast.pulse.beats import repair
 
 # Thresholds follow the noise in windows of this length: several beats, yet short beside a walk.
 _NOISE_WINDOW_S = 10.0
@@ -53,7 +55,7 @@ class Denoised:
     def read(self, start: int, stop: int) -> FloatArray:
         """The samples from `start` to `stop`, which may lie past the end."""
         block = with_margins(start, stop, self.recording.length, self._margin, self._grid)
-        raw = self.recording.samples(block.low, block.high)
+        raw = self._sound_samples(block.low, block.high)
         smooth = denoise(
             raw.astype(np.float64, copy=False),
             self._wavelet,
@@ -63,6 +65,13 @@ class Denoised:
             noise_window=self.noise_window_s,
         )
         return smooth[block.core]
+
+    def _sound_samples(self, start: int, stop: int) -> FloatArray:
+        """The samples with gaps for spikes and dropouts, which every filter would spread."""
+        fs = self.recording.fs
+        block = with_margins(start, stop, self.recording.length, math.ceil(repair.REACH_S * fs))
+        samples = self.recording.samples(block.low, block.high)
+        return repair.without_wild_samples(samples, fs, block.low)[block.core]
 
     def piece(self, block: Block) -> Piece:
         """The samples of `block` and its margins."""

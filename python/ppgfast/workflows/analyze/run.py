@@ -17,13 +17,14 @@ from ppgfast._base.errors import ArgumentError, ArgumentTypeError
 from ppgfast._engine import backend_info
 from ppgfast.io.output import StrPath
 from ppgfast.io.recording import Recording
-from ppgfast.pulse.beats import Beats, as_table, find_beats_in_blocks
+from ppgfast.pulse.beats import Beats, find_beats_in_blocks
+from ppgfast.pulse.beats.intervals import intervals_of
 from ppgfast.pulse.oximetry.calibration import Curve, as_curve
 from ppgfast.pulse.periodic.windows import SHORTEST_WINDOW_S, Windows
 from ppgfast.pulse.rate.beats import rate_from_beats
 from ppgfast.pulse.sampling import as_pulse_rate
 from ppgfast.pulse.shape.subject import as_subject
-from ppgfast.pulse.timing.variability import variability
+from ppgfast.pulse.timing.variability import measure_variability, variability_notes
 from ppgfast.workflows.analyze.analysis import Analysis
 from ppgfast.workflows.analyze.beat_measures import BeatMeasures
 from ppgfast.workflows.analyze.companions import oximetry_columns, transit_columns
@@ -152,7 +153,7 @@ def run_analysis(
     )
     good = np.column_stack([found.onset_s, found.end_s])[found.good]
     # These come first, so that the wide table takes over their working memory.
-    rates, rhythm = _rates(found, good, spans), variability(as_table(found, settings.polarity))
+    rates, rhythm = _rates(found, good, spans), measure_variability(intervals_of(found))
     measures = BeatMeasures(found, rate, bank, subject)
     morlet = MorletLevels(spans, good, _typical_sample(recording, found))
     mean_pulse = MeanPulse(found, rate)
@@ -170,7 +171,7 @@ def run_analysis(
         "window_s": spans.window_s,
         "step_s": spans.step_s,
     }
-    notes, numbers = [transit_note, oximetry_note], measures.numbers()
+    notes, numbers = [*variability_notes(rhythm), transit_note, oximetry_note], measures.numbers()
     facts = summarize(recording, roles, found, beats, numbers, windows, rhythm, bank, notes, used)
     return Analysis(beats, windows, facts, *pictures)
 

@@ -13,12 +13,14 @@ from ppgfast._base.arrays import FloatArray
 from ppgfast._engine import backend_info
 from ppgfast.io.recording import Recording
 from ppgfast.pulse.beats import REASONS, Beats, why_no_good_beat
-from ppgfast.pulse.beats.intervals import good_intervals
+from ppgfast.pulse.beats.intervals import intervals_of
 from ppgfast.pulse.shape.points import POINTS
 from ppgfast.pulse.shape.ranges import RANGES, duration_range_s
+from ppgfast.pulse.timing.rhythm import RHYTHMS, rhythm_by_window
 from ppgfast.pulse.timing.transit import DELAY_NOTE
 from ppgfast.workflows.analyze.analysis import FORMAT_VERSION
 from ppgfast.workflows.analyze.beat_measures import RETIMED
+from ppgfast.workflows.analyze.doubts import doubts, too_fast_reason
 from ppgfast.workflows.analyze.morlet_levels import BANDS
 
 if TYPE_CHECKING:
@@ -48,8 +50,8 @@ def summarize(
 ) -> dict[str, Any]:
     """The content of `summary.json`. `measured` holds the points and indices of `beats`."""
     assumptions, age_years = list(recording.assumptions), settings["age_years"]
-    if settings["polarity"] == "auto" and beats.attrs["polarity"] == "down" and beats["good"].any():
-        assumptions.append("The pulse points down, so it was turned over; --polarity overrides.")
+    if settings["polarity"] == "auto":
+        assumptions += _polarity_assumptions(found)
     if age_years is not None and duration_range_s(age_years) is None:
         notes = [*notes, f"The table of pulse durations has no row for an age of {age_years:g}."]
     summary = {
@@ -61,8 +63,9 @@ def summarize(
         "duration_s": recording.duration_s,
         **_headline_figures(found, beats, windows, recording.duration_s),
         "assumptions": assumptions,
-        "notes": [note for note in notes if note],
+        "notes": [note for note in (*doubts(recording, found, measured), *notes) if note],
         "variability": variability,
+        "rhythm": _rhythm_figures(found),
         "points": _typical_points(beats, measured),
         "indices": _index_figures(beats, measured, age_years),
         "levels": _window_figures(windows, BANDS),
@@ -73,7 +76,23 @@ def summarize(
         "version": _version(),
         "backend": backend_info()._asdict(),
     }
+    if summary["reason"] and (too_fast := too_fast_reason(recording)):
+        summary["reason"] = too_fast
     return dict(_plain(summary))
+
+
+def _polarity_assumptions(beats: Beats) -> list[str]:
+    changes_s = beats.onset_s[1:][beats.inverted[1:] != beats.inverted[:-1]]
+    if changes_s.size:
+        times = ", ".join(f"{time_s:,.0f}" for time_s in changes_s[:5])
+        more = " and later" if changes_s.size > 5 else ""
+        return [
+            f"The pulse turns over at {times} s{more}, and each stretch was taken the right way "
+            "up; --polarity overrides."
+        ]
+    if (beats.inverted & beats.timed).any():
+        return ["The pulse points down, so it was turned over; --polarity overrides."]
+    return []
 
 
 @cache
@@ -117,7 +136,7 @@ def _headline_figures(
     # A clip too short for a window's rate still has intervals, or at least whole pulses.
     rates = _quartiles(windows["rate_bpm"])
     if not rates["count"]:
-        rates = _quartiles(60 / good_intervals(beats)[1])
+        rates = _quartiles(60 / intervals_of(found).interval_s)
     if not rates["count"]:
         rates = _quartiles(60 / durations_s)
     reasons = beats["reason"].value_counts()
@@ -132,6 +151,12 @@ def _headline_figures(
         "rejected": {reason: reasons.get(reason, 0) for reason in REASONS},
         "polarity": beats.attrs["polarity"],
     }
+
+
+def _rhythm_figures(beats: Beats) -> dict[str, Any]:
+    """The share of the 30 s windows that has each rhythm."""
+    labels = rhythm_by_window(intervals_of(beats), 30.0)["rhythm"]
+    return {f"{name}_pct": 100 * (labels == name).mean() for name in RHYTHMS}
 
 
 def _typical_points(beats: pd.DataFrame, measured: dict[str, FloatArray]) -> dict[str, float]:
