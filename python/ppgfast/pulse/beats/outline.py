@@ -16,9 +16,10 @@ _STEEPEST_REACH_S = 0.05
 # The foot is where the slope falls to this share of the steepest. In a sharp trough that is the
 # minimum; after a level diastole, whose minimum is anywhere, it is where the rise begins.
 _FOOT_SLOPE = 0.005
-# A long trough may climb a little all the way. So the foot lies no further before the point where
-# the slope has this share of the steepest than that point lies before the steepest.
+# A long trough may climb a little all the way. So the foot lies only a little before the knee,
+# where the slope has this share of the steepest: by this share of the knee's own lead.
 _KNEE_SLOPE = 0.1
+_KNEE_TO_FOOT = 0.6
 # A signal that starts with less than this share of the steepest slope starts at a foot.
 _STARTING_SLOPE = 0.1
 # Systole is over this long after the upstroke.
@@ -91,7 +92,7 @@ def _onsets(trace: Trace, steepest: IndexArray, first: IndexArray) -> tuple[Floa
     earliest[1:] = np.maximum(earliest[1:], steepest[:-1] + 2)
     onset = first_crossing(slope, steepest - 1, earliest, _FOOT_SLOPE * slope[steepest]) + 0.5
     knee = first_crossing(slope, steepest - 1, earliest, _KNEE_SLOPE * slope[steepest]) + 0.5
-    furthest = 2 * knee - (steepest + 0.5)
+    furthest = knee - _KNEE_TO_FOOT * (steepest + 0.5 - knee)
     onset = np.where((furthest > earliest) & ~(onset > furthest), furthest, onset)
     footless = np.flatnonzero(~(onset > earliest))
     cut = np.zeros(onset.size, np.bool_)

@@ -191,8 +191,8 @@ class Study:
         first = max(0, math.floor((near["onset_s"].iloc[0] - 1) * fs))
         samples = denoised.read(first, math.ceil((near["end_s"].iloc[-1] + 1) * fs))
         near = near.assign(**{name: (near[name] - first / fs).clip(lower=0) for name in times})
-        points = pulse_points(samples, fs, near, polarity=self.analysis.summary["polarity"])
-        found = (points.drop(columns="good") + first / fs).add_prefix("point_")
+        points = pulse_points(samples, fs, near)
+        found = (points.drop(columns=["good", "polarity"]) + first / fs).add_prefix("point_")
         return shown[[*times, "good", "reason"]].join(found)
 
     def _overview_spec(self) -> Properties:
