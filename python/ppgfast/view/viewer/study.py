@@ -187,7 +187,9 @@ class Study:
         """The beats with their points found anew, on the signal as it is now denoised."""
         fs, times = self.recording.fs, ["onset_s", "peak_s", "end_s"]
         reach = shown["onset_s"].iloc[0] - _NEIGHBOURS_S, shown["end_s"].iloc[-1] + _NEIGHBOURS_S
-        near = beats_between(self.analysis.beats, *reach)[[*times, "good"]]
+        near = beats_between(self.analysis.beats, *reach).filter(
+            [*times, "good", "reason", "polarity"]
+        )
         first = max(0, math.floor((near["onset_s"].iloc[0] - 1) * fs))
         samples = denoised.read(first, math.ceil((near["end_s"].iloc[-1] + 1) * fs))
         near = near.assign(**{name: (near[name] - first / fs).clip(lower=0) for name in times})
