@@ -36,12 +36,16 @@ def test_simulate_writes_what_the_function_returns(run, name):
 def test_simulate_writes_a_wrist(run):
     run(
         "simulate --out a.csv --duration 20 --shape double --wander 1 --pulseless 0.1 "
-        "--steps 0.5 --cadence 110 --breathing width=0.05,level=0"
+        "--steps 0.5 --cadence 110 --breathing width=0.05,level=0 --acc"
     )
     options = {"shape": "double", "wander": 1, "pulseless": 0.1, "steps": 0.5}
     swings = {"width": 0.05, "level": 0}
-    expected = pf.simulate(20, 125, cadence_per_min=110, breathing=swings, **options)
-    assert_allclose(pf.read("a.csv").ppg, expected.recording.ppg)
+    expected = pf.simulate(20, 125, cadence_per_min=110, breathing=swings, acc_fs=125, **options)
+    recording = pf.read("a.csv")
+    assert_allclose(recording.ppg, expected.recording.ppg)
+    written, made = recording.accelerometer, expected.recording.accelerometer
+    for column, axis in zip(written.channels, made.channels, strict=True):
+        assert_allclose(written.samples(0, 2500, column), made.samples(0, 2500, axis))
 
 
 @pytest.mark.parametrize(

@@ -167,6 +167,8 @@ def test_less_than_a_beat_can_be_simulated():
         ({"breathing": 0.1}, "not a mapping"),
         ({"breathing": {"hight": 0.1}}, "Did you mean 'height'"),
         ({"breathing": {"width": 5}}, r"breathing\['width'\]=5"),
+        ({"acc_fs": 0}, "acc_fs"),
+        ({"acc_fs": 0.01}, "Raise duration_s or acc_fs"),
         ({"seed": -1}, "seed=-1"),
         ({"duration_s": 0.001}, "fewer than 2 samples"),
         ({"duration_s": 1e13}, "Lower duration_s"),

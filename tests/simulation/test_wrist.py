@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
-from scipy.signal import find_peaks, peak_widths, periodogram
+from scipy.signal import coherence, find_peaks, peak_widths, periodogram
 
 import ppgfast as pf
 
@@ -59,6 +59,25 @@ def test_steps_have_the_harmonics_of_a_stride_and_lie_where_they_were_put():
     assert simulation.artifacts.to_numpy().tolist() == [[10, 50, "steps"]]
     truth = simulation.truth
     assert_array_equal(truth.artifact == "steps", (truth.end_s > 10) & (truth.onset_s < 50))
+
+
+def test_the_accelerometer_feels_gravity_and_the_movements_that_the_ppg_shows():
+    options = {"steps": [(20, 60)], "motion": [(70, 80)], "gaps": [(90, 92)], "snr_db": None}
+    simulation = pf.simulate(100, 100, acc_fs=25, cadence_per_min=150, **options)
+    sensor = simulation.recording.accelerometer
+    acc = np.array([sensor.samples(0, 2500, axis) for axis in sensor.channels])
+    assert (sensor.fs, sensor.length) == (25, 2500)
+    assert_allclose(np.linalg.norm(acc[:, :500], axis=0), 1, atol=0.02)
+    assert_array_equal(np.flatnonzero(np.isnan(acc).any(axis=0)), np.arange(2250, 2300))
+    assert_array_equal(
+        simulation.recording.ppg,
+        pf.simulate(100, 100, cadence_per_min=150, **options).recording.ppg,
+    )
+
+    added = (simulation.recording.ppg - simulation.clean)[::4]
+    freqs, shared = coherence(added[500:1500], acc[0, 500:1500], 25, nperseg=100)
+    assert shared[np.isin(freqs, [1.25, 2.5, 3.75])].min() > 0.99
+    assert abs(np.corrcoef(added[1750:2000], acc[0, 1750:2000])[0, 1]) > 0.85
 
 
 @pytest.mark.parametrize("trait", ["level", "height", "width"])

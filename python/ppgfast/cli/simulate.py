@@ -49,6 +49,7 @@ def command(
     wander: Annotated[float, typer.Option(help="RMS of a slow baseline; 1 for a wrist.")] = 0.0,
     steps: Annotated[float, typer.Option(help="Share of the time spent walking or running.")] = 0.0,
     cadence: Annotated[float, typer.Option(help="Steps a minute.")] = 160.0,
+    acc: Annotated[bool, typer.Option("--acc", help="Add acc_x, acc_y and acc_z, in g.")] = False,
     truth: Annotated[
         Path | None, typer.Option(help="Also write the true beats to this .csv or .parquet file.")
     ] = None,
@@ -94,11 +95,15 @@ def command(
             wander=wander,
             steps=steps,
             cadence_per_min=cadence,
+            acc_fs=fs if acc else None,
         )
         recording = simulation.recording
         columns = {
             name: recording.samples(0, recording.length, name) for name in recording.channels
         }
+        if (axes := recording.accelerometer) is not None:
+            for letter, name in zip("xyz", axes.channels, strict=True):
+                columns[f"acc_{letter}"] = axes.samples(0, axes.length, name)
         signals = pd.DataFrame({"time_s": np.arange(recording.length) / fs, **columns}, copy=False)
         for draft, table in zip(drafts, (signals, simulation.truth), strict=False):
             if draft.suffix.lower() == ".csv":

@@ -62,6 +62,7 @@ def simulate(
     wander: float = 0.0,
     steps: float | Sequence[tuple[float, float]] = 0.0,
     cadence_per_min: float = 160.0,
+    acc_fs: float | None = None,
 ) -> Simulation:
     """Simulate a recording in which each beat is a direct and a reflected wave.
 
@@ -109,6 +110,9 @@ def simulate(
         When the wearer walks or runs, given like `motion`.
     cadence_per_min : float
         Steps a minute. The arm swings at half this rate, and both have harmonics.
+    acc_fs : float or None
+        The rate in hertz of an accelerometer, in g, which feels gravity, the steps and the bursts
+        of motion. It is `.recording.accelerometer`. None leaves it out.
 
     Returns
     -------
@@ -143,8 +147,8 @@ def simulate(
         wander=wander,
         steps=steps,
         cadence_per_min=cadence_per_min,
+        acc_fs=acc_fs,
     )
     made = synthesize(duration_s, fs, scenario)
-    return Simulation(
-        Recording.from_arrays(made.channels, fs), made.truth, made.clean, made.artifacts
-    )
+    recording = Recording.from_arrays(made.channels, fs, acc=made.acc, acc_fs=acc_fs)
+    return Simulation(recording, made.truth, made.clean, made.artifacts)
