@@ -31,7 +31,7 @@ _OVER_OTHER_SIDEBAND, _OVER_LINE = 20.0, 2.0
 _STEADY_PER_MIN = 0.1
 # The log odds that a rate is within 2 a minute, as a linear function of `predictors`. The weights
 # are fitted by benchmarks/accuracy/breathing.py.
-CONFIDENCE_WEIGHTS = np.array([-3.7, 0.4, -1.4, 3.9])
+CONFIDENCE_WEIGHTS = np.array([-3.06, 0.74, -1.24, 3.42])
 
 
 def is_breathing(track: Track) -> BoolArray:

@@ -29,7 +29,7 @@ _JOINED_S = 60.0
 # White or flickering: the band's spectral density is under this multiple of that above it. In the
 # worst minute of a worn sensor in exercise it is 4.
 _WHITE_RATIO, _WHITE_S = 2.0, 60.0
-# A single frame of such a stretch may reach this by chance. One above it is skin at the edge.
+# A frame above this ratio is skin if it is at the edge of such a stretch, and chance inside it.
 _WHITE_FRAME_RATIO = 4.0
 # At a lower sampling rate, harmonics fill what little lies above the band, and a pulse seems white.
 _WHITE_FS_HZ = 20.0
@@ -92,9 +92,8 @@ def find_wear(
     # The detector can take noise on a steep drift for beats, so whiteness outranks it. That is not
     # safe under a tone above the band, which may be a very fast pulse.
     untoned = frames.over_floor - frames.over_rest < np.log(_WHITE_FRAME_RATIO)
-    white = _joined(
-        _no_stronger_in_band(frames.over_floor) & untoned & (fs >= _WHITE_FS_HZ), FRAME_S
-    )
+    white = _no_stronger_in_band(np.where(untoned, frames.over_floor, np.nan))
+    white &= fs >= _WHITE_FS_HZ
     pulse = _with_pulse(beats, windows.count) & ~white
     flicker = _no_stronger_in_band(np.where(pulse, np.nan, frames.over_rest))
     of_pulse = frames.amplitude / _pulse_amplitude(frames.amplitude, pulse & ~flat)
@@ -134,7 +133,7 @@ def _no_stronger_in_band(log_ratio: FloatArray) -> BoolArray:
     """Which frames lie in a stretch whose pulse band does not stand out."""
     level = _means(log_ratio, _WHITE_S) < np.log(_WHITE_RATIO)
     inside = _wherever(level, _WHITE_S, log_ratio.size)
-    return np.asarray(inside & (log_ratio < np.log(_WHITE_FRAME_RATIO)))
+    return inside & _joined(inside & (log_ratio < np.log(_WHITE_FRAME_RATIO)), _SHORTEST_S)
 
 
 def _drifting(frames: Frames, of_pulse: FloatArray, eligible: BoolArray) -> BoolArray:
