@@ -18,7 +18,7 @@ import ppgfast as pf
 from benchmarks.pages import markdown_table
 from benchmarks.signals import FS, mimic_records, recordings_folder
 from ppgfast._base.blocks import reader_of
-from ppgfast.pulse.breathing import breathing_rate, path, verdict
+from ppgfast.pulse.breathing import path, verdict
 from ppgfast.pulse.breathing.pulses import Pulses
 from ppgfast.pulse.breathing.spectra import HOP_S
 from ppgfast.pulse.breathing.track import track_breathing
@@ -61,7 +61,7 @@ def reference(marks, centres_s, window_s=WINDOW_S):
 
 
 def ours(x, fs, beats, window_s=WINDOW_S):
-    return breathing_rate(x, fs, beats, window_s=window_s).set_index("time_s").rate_per_min
+    return pf.breathing_rate(x, fs, beats, window_s=window_s).set_index("time_s").rate_per_min
 
 
 def neurokit(x, fs, beats):

@@ -8,7 +8,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 import ppgfast as pf
 from ppgfast._base.blocks import reader_of
 from ppgfast.pulse.beats import find_beats_in_blocks
-from ppgfast.pulse.breathing import breathing_from_beats, breathing_rate
+from ppgfast.pulse.breathing import breathing_from_beats
 from ppgfast.pulse.periodic.windows import Windows
 
 FS = 50
@@ -19,7 +19,7 @@ def ppg(duration_s=180, fs=FS, **options):
 
 
 def rates(x, fs=FS, *beats, **options):
-    return breathing_rate(x, fs, *beats, **options).rate_per_min.to_numpy()
+    return pf.breathing_rate(x, fs, *beats, **options).rate_per_min.to_numpy()
 
 
 @pytest.mark.parametrize(
@@ -67,7 +67,7 @@ def test_a_rising_rate_is_followed_without_delay():
     time_s = np.arange(400 * FS) / FS
     breath = np.sin(2 * np.pi * (20 * time_s + time_s**2 / 25) / 60)
     x = ppg(400, rate_bpm=140, breaths_per_min=None) * (1 + 0.1 * breath) + 0.05 * breath
-    table = breathing_rate(x, FS)
+    table = pf.breathing_rate(x, FS)
     error = table.rate_per_min - (20 + 2 * table.time_s / 25)
     assert error.abs().max(skipna=False) < 1
     assert abs(error.mean()) < 0.15
@@ -97,7 +97,7 @@ def test_breathing_above_half_the_pulse_rate_is_not_given_as_its_alias(breaths, 
 )
 def test_a_pulse_with_no_breathing_has_no_rate(options):
     signals = (ppg(300, breaths_per_min=None, seed=seed, **options) for seed in range(8))
-    table = pd.concat(breathing_rate(x, FS) for x in signals)
+    table = pd.concat(pf.breathing_rate(x, FS) for x in signals)
     assert table.rate_per_min.notna().mean() < 0.1
     assert_array_equal(table.confidence == 0, table.rate_per_min.isna())
 
@@ -105,6 +105,16 @@ def test_a_pulse_with_no_breathing_has_no_rate(options):
 def test_a_wandering_baseline_seldom_passes_for_breathing():
     options = {"breaths_per_min": None, "shape": "double", "wander": 1}
     assert np.isfinite([rates(ppg(300, seed=seed, **options)) for seed in range(8)]).mean() < 0.2
+
+
+@pytest.mark.parametrize("every", [2, 3, 4, 5, 6, 8, 12])
+def test_recurring_premature_beats_are_not_breathing(every):
+    early = np.arange(300) % every == 1
+    beats_s = 0.8 * (np.arange(300) - 0.25 * early)
+    since_s = np.maximum(np.arange(230 * FS)[:, None] / FS - beats_s, 0)
+    x = (since_s**2 * np.exp(-since_s / 0.08)) @ np.where(early, 200, 300)
+    x += np.random.default_rng(0).normal(0, 0.005, x.size)
+    assert np.isnan(rates(x)).all()
 
 
 def test_noise_has_no_rate():
@@ -117,7 +127,7 @@ def test_a_held_breath_has_no_rate():
     time_s = np.arange(400 * FS) / FS
     breath = np.sin(2 * np.pi * time_s / 4) * (abs(time_s - 200) > 35)
     x = ppg(400, breaths_per_min=None, rhythm="fixed") * (1 + 0.1 * breath) + 0.05 * breath
-    found = breathing_rate(x, FS).set_index("time_s").rate_per_min
+    found = pf.breathing_rate(x, FS).set_index("time_s").rate_per_min
     assert found.loc[192:208].isna().all()
     assert_allclose(found[abs(found.index - 200) > 55], 15, atol=0.5)
 
@@ -127,7 +137,7 @@ def test_damage_stays_local():
     damaged = x.copy()
     damaged[100 * FS : 160 * FS] = np.nan
     damaged[170 * FS] = 1e6
-    before, after = (breathing_rate(y, FS).set_index("time_s") for y in (x, damaged))
+    before, after = (pf.breathing_rate(y, FS).set_index("time_s") for y in (x, damaged))
     assert after.rate_per_min.loc[120:140].isna().all()
     assert_allclose(after.rate_per_min.loc[200:], 15, atol=0.5)
     assert_allclose(after.loc[600:], before.loc[600:], atol=1e-6)
@@ -152,12 +162,12 @@ def test_the_size_of_the_blocks_changes_nothing():
 def test_units_and_polarity_change_nothing():
     x = ppg()
     for changed in (x * 1e-30, x * 1e30, x + 1e6, -x):
-        assert_allclose(breathing_rate(changed, FS), breathing_rate(x, FS), atol=1e-4)
+        assert_allclose(pf.breathing_rate(changed, FS), pf.breathing_rate(x, FS), atol=1e-4)
 
 
 def test_windows_count_from_the_first_sample_and_their_step_changes_no_rate():
     x = ppg(100)
-    assert_array_equal(breathing_rate(x, FS).time_s, np.arange(16, 85, 4))
+    assert_array_equal(pf.breathing_rate(x, FS).time_s, np.arange(16, 85, 4))
     assert_allclose(rates(x, step_s=20), rates(x)[::5])
     for window_s in (16, 20.5, 60, 100):
         found = rates(x, window_s=window_s)
@@ -179,7 +189,7 @@ def test_a_table_of_beats_serves_however_it_was_kept():
     "x", [[], np.zeros(40 * FS), np.full(40 * FS, np.nan), np.ones(5)], ids=len
 )
 def test_a_barren_signal_gives_the_usual_columns_and_no_rate(x):
-    table = breathing_rate(x, FS)
+    table = pf.breathing_rate(x, FS)
     assert list(table) == ["time_s", "rate_per_min", "confidence"]
     assert table.rate_per_min.isna().all()
 
@@ -196,4 +206,4 @@ def test_misuse_is_named():
         "each beat once": {"beats": pd.concat([beats, beats])},
     }.items():
         with pytest.raises(pf.PpgfastError, match=message):
-            breathing_rate(x, **{"fs": FS, **arguments})
+            pf.breathing_rate(x, **{"fs": FS, **arguments})

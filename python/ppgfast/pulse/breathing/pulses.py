@@ -8,7 +8,14 @@ import pandas as pd
 from ppgfast._base.arrays import BoolArray, FloatArray, IndexArray
 from ppgfast._base.errors import ArgumentError
 from ppgfast.pulse.beats import Beats
-from ppgfast.pulse.beats.columns import good_rows, inverted_rows, require_within, table_times
+from ppgfast.pulse.beats.columns import (
+    good_rows,
+    inverted_rows,
+    require_within,
+    table_times,
+    word_codes,
+)
+from ppgfast.pulse.beats.kinds import KINDS, Kind
 from ppgfast.pulse.beats.polarity import inverted_at
 
 
@@ -20,11 +27,15 @@ class Pulses(NamedTuple):
     end_s: FloatArray
     beat_s: FloatArray
     inverted: BoolArray
+    premature: BoolArray
 
     @classmethod
     def of(cls, beats: Beats) -> "Pulses":
         """The good ones of `beats`."""
-        pulses = cls(beats.onset_s, beats.peak_s, beats.end_s, beats.beat_s, beats.inverted)
+        premature = beats.kind == Kind.PREMATURE
+        pulses = cls(
+            beats.onset_s, beats.peak_s, beats.end_s, beats.beat_s, beats.inverted, premature
+        )
         return pulses.where(beats.good)
 
     @classmethod
@@ -37,8 +48,11 @@ class Pulses(NamedTuple):
             beat_s = peak_s
         if (inverted := inverted_rows(table)) is None:
             inverted = inverted_at(signal, fs, onset_s)
+        premature = np.zeros(len(table), np.bool_)
+        if "kind" in table:
+            premature = word_codes(table, "beats", "kind", KINDS) == Kind.PREMATURE
         usable = good_rows(table) & np.isfinite(onset_s + peak_s + end_s + beat_s)
-        pulses = cls(onset_s, peak_s, end_s, beat_s, inverted).where(usable)
+        pulses = cls(onset_s, peak_s, end_s, beat_s, inverted, premature).where(usable)
         pulses = pulses.where(pulses.peak_s.argsort())
         if (repeated := np.diff(pulses.beat_s) <= 0).any():
             raise ArgumentError(

@@ -62,7 +62,7 @@ def breathing_rate(
     --------
     >>> import ppgfast as pf
     >>> x = pf.simulate(120, 50, breaths_per_min=18).recording.ppg
-    >>> table = breathing_rate(x, 50)
+    >>> table = pf.breathing_rate(x, 50)
     >>> len(table), round(float(table.rate_per_min.median()))
     (23, 18)
     """

@@ -37,6 +37,7 @@ class Track(NamedTuple):
     cover: FloatArray  # the share of the frame that lies between successive good beats
     contrast: FloatArray  # (frames, traits)
     flanks: FloatArray  # (frames, 2, traits): the contrast below the rate and above it
+    premature_contrast: FloatArray  # that of a series which is 1 at each premature beat
     level_power: FloatArray  # (frames, 3): at the rate, and at the pulse rate less and plus it
 
 
@@ -85,6 +86,13 @@ def _track(signal: Smooth, pulses: Pulses, time_s: FloatArray, frame_s: float) -
     inside = (beside >= 0) & (beside < BINS.size)
     flanks = spectra.contrast[:, frames[:, None, None], beside * inside] * inside
 
+    premature_contrast = np.zeros(place.size, np.float32)
+    if pulses.premature.any():
+        steps = np.diff(pulses.premature, prepend=0.0)[None]
+        premature_contrast[:] = trait_spectra(steps, pulses, time_s, frame_s).contrast[
+            0, frames, place
+        ]
+
     pulse_per_min = spectra.pulse_per_min[frames]
     lines = np.array([rate_per_min, pulse_per_min - rate_per_min, pulse_per_min + rate_per_min])
     level = level_spectra(signal, time_s, frame_s)
@@ -95,6 +103,7 @@ def _track(signal: Smooth, pulses: Pulses, time_s: FloatArray, frame_s: float) -
         cover=spectra.cover[frames],
         contrast=spectra.contrast[:, frames, place].T,
         flanks=flanks.mean(axis=-1).transpose(1, 2, 0),
+        premature_contrast=premature_contrast,
         level_power=level[frames, bins].T,
     )
 
@@ -106,5 +115,6 @@ def _nothing(frames: int) -> Track:
         cover=np.zeros(frames),
         contrast=np.zeros((frames, len(TRAITS)), np.float32),
         flanks=np.zeros((frames, 2, len(TRAITS)), np.float32),
+        premature_contrast=np.zeros(frames, np.float32),
         level_power=np.zeros((frames, 3)),
     )

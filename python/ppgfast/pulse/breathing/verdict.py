@@ -22,6 +22,9 @@ _SLOW_PER_MIN = 9.0
 _LEAST_SLOW_EVIDENCE = 1.1
 _SLOW_TRAITS = [TRAITS.index("crest"), TRAITS.index("mean")]
 
+# Premature beats that recur move every trait. A line is theirs if they show this evidence for it.
+_MOST_PREMATURE_EVIDENCE = 2.0
+
 # A foreign tone beside the pulse, such as a swinging arm, beats against it, and the traits show
 # the difference of the two rates. A true modulation has a sideband on each side of the pulse. So
 # a line is foreign if one sideband has this multiple of the power of the other and of the line.
@@ -31,7 +34,7 @@ _OVER_OTHER_SIDEBAND, _OVER_LINE = 20.0, 2.0
 _STEADY_PER_MIN = 0.1
 # The log odds that a rate is within 2 a minute, as a linear function of `predictors`. The weights
 # are fitted by benchmarks/accuracy/breathing.py.
-CONFIDENCE_WEIGHTS = np.array([-3.06, 0.74, -1.24, 3.42])
+CONFIDENCE_WEIGHTS = np.array([-3.31, 0.81, -1.27, 3.46])
 
 
 def is_breathing(track: Track) -> BoolArray:
@@ -48,6 +51,7 @@ def is_breathing(track: Track) -> BoolArray:
         & (evidence.sum(axis=1) >= _LEAST_EVIDENCE)
         & (_around(track.probability) >= _LEAST_PROBABILITY)
         & ((track.rate_per_min >= _SLOW_PER_MIN) | (slow_evidence >= _LEAST_SLOW_EVIDENCE))
+        & (_around(evidence_of(track.premature_contrast)) < _MOST_PREMATURE_EVIDENCE)
         & ~foreign
     )
     return found

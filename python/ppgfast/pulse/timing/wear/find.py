@@ -31,7 +31,9 @@ _JOINED_S = 60.0
 _WHITE_RATIO, _WHITE_S = 2.0, 60.0
 # A frame above this ratio is skin if it is at the edge of such a stretch, and chance inside it.
 _WHITE_FRAME_RATIO = 4.0
-# At a lower sampling rate, harmonics fill what little lies above the band, and a pulse seems white.
+# A pulse under hum, or under its own aliased harmonics, makes a hump of more than so many nepers.
+_WHITE_HUMP = 1.0
+# At a lower sampling rate, too little lies above the band to outrank the beats.
 _WHITE_FS_HZ = 20.0
 # Faint: the band holds under this share of the amplitude that the pulse had in the minutes before,
 # and of that which it has in those after. A worn sensor keeps a fifth.
@@ -89,13 +91,14 @@ def find_wear(
         movement_g = np.interp(windows.centres_s, *movement)
 
     flat = frames.amplitude == 0
+    level = _hump(np.log(_means(frames.shape, _WHITE_S))) < _WHITE_HUMP
     # The detector can take noise on a steep drift for beats, so whiteness outranks it. That is not
     # safe under a tone above the band, which may be a very fast pulse.
     untoned = frames.over_floor - frames.over_rest < np.log(_WHITE_FRAME_RATIO)
-    white = _no_stronger_in_band(np.where(untoned, frames.over_floor, np.nan))
+    white = _no_stronger_in_band(np.where(untoned, frames.over_floor, np.nan), level)
     white &= fs >= _WHITE_FS_HZ
     pulse = _with_pulse(beats, windows.count) & ~white
-    flicker = _no_stronger_in_band(np.where(pulse, np.nan, frames.over_rest))
+    flicker = _no_stronger_in_band(np.where(pulse, np.nan, frames.over_rest), level)
     of_pulse = frames.amplitude / _pulse_amplitude(frames.amplitude, pulse & ~flat)
     faint = ~pulse & (of_pulse < _FAINT_SHARE)
     drift = _drifting(frames, of_pulse, ~pulse & ~flat & ~(movement_g > _MOVING_G))
@@ -129,27 +132,35 @@ def _pulse_amplitude(amplitude: FloatArray, pulse: BoolArray) -> FloatArray:
     return np.asarray(np.fmin(before, after)[pulse.cumsum()])
 
 
-def _no_stronger_in_band(log_ratio: FloatArray) -> BoolArray:
-    """Which frames lie in a stretch whose pulse band does not stand out."""
-    level = _means(log_ratio, _WHITE_S) < np.log(_WHITE_RATIO)
-    inside = _wherever(level, _WHITE_S, log_ratio.size)
+def _no_stronger_in_band(log_ratio: FloatArray, level: BoolArray) -> BoolArray:
+    """Which frames lie in one of the `level` stretches whose pulse band does not stand out."""
+    passes = level & (_means(log_ratio, _WHITE_S) < np.log(_WHITE_RATIO))
+    inside = _wherever(passes, _WHITE_S, log_ratio.size)
     return inside & _joined(inside & (log_ratio < np.log(_WHITE_FRAME_RATIO)), _SHORTEST_S)
 
 
 def _drifting(frames: Frames, of_pulse: FloatArray, eligible: BoolArray) -> BoolArray:
-    """Which frames lie in a long `eligible` stretch of steady noise, with no hump in its spectrum.
+    """Which frames lie in a long `eligible` stretch of steady noise with no hump."""
+    level = np.log(np.where(eligible, frames.amplitude, np.nan))
+    steady = _means(level**2, _DRIFT_S) - _means(level, _DRIFT_S) ** 2 < _DRIFT_SCATTER**2
+    shape = np.log(_means(frames.shape, _DRIFT_S))
+    steep = shape[:, 0] - shape[:, -1] > _DRIFT_EXPONENT * np.log(PART_HZ[-1] / PART_HZ[0])
+    weak = _means(of_pulse, _DRIFT_S) < _DRIFT_SHARE
+    passes = steady & (steep | weak) & (_hump(shape) < _DRIFT_HUMP)
+    return _wherever(passes, _DRIFT_S, eligible.size)
+
+
+def _hump(log_shape: FloatArray) -> FloatArray:
+    """How far each spectrum rises above any of its chords.
 
     On logarithmic axes, drift and a sensor's noise give a line that is straight or sags.
     """
-    level = np.log(np.where(eligible, frames.amplitude, np.nan))
-    variance = _means(level**2, _DRIFT_S) - _means(level, _DRIFT_S) ** 2
-    height, place = np.log(_means(frames.shape, _DRIFT_S)).T, np.log(PART_HZ)
-    steep = height[0] - height[-1] > _DRIFT_EXPONENT * (place[-1] - place[0])
-    passes = (variance < _DRIFT_SCATTER**2) & (steep | (_means(of_pulse, _DRIFT_S) < _DRIFT_SHARE))
+    height, place = log_shape.T, np.log(PART_HZ)
+    hump = np.zeros(len(log_shape))
     for low, middle, high in combinations(range(place.size), 3):
         way = (place[middle] - place[low]) / (place[high] - place[low])
-        passes &= height[middle] < (1 - way) * height[low] + way * height[high] + _DRIFT_HUMP
-    return _wherever(passes, _DRIFT_S, eligible.size)
+        hump = np.maximum(hump, height[middle] - (1 - way) * height[low] - way * height[high])
+    return hump
 
 
 def _count(duration_s: float) -> int:
