@@ -3,6 +3,8 @@
 import bz2
 import gzip
 import lzma
+import os
+import pickle
 import sys
 import tracemalloc
 import zipfile
@@ -10,23 +12,19 @@ from datetime import UTC, date, datetime, time
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 import pytest
 import scipy.io
+from hypothesis import given
+from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
+from pyarrow import parquet
 
 import ppgfast as pf
 from ppgfast.io import limits
-
-
-def write_edf(path, x, fs=125, others=(), **options):
-    edfio = pytest.importorskip("edfio")
-    bdf = path.suffix == ".bdf"
-    file, signal = (edfio.Bdf, edfio.BdfSignal) if bdf else (edfio.Edf, edfio.EdfSignal)
-    signals = [
-        signal(values, rate, label=name) for name, values, rate in (*others, ("Pleth", x, fs))
-    ]
-    file(signals, **options).write(path)
-    return (edfio.read_bdf if bdf else edfio.read_edf)(path, header_encoding="ascii")
+from ppgfast.io.read import open_recording
+from tests.fuzz import edf_reader, matlab_reader
+from tests.io.writers import write_edf
 
 
 def write_wfdb(path, names, signals, fmt="16"):
@@ -309,3 +307,141 @@ def test_a_path_that_is_no_file_is_an_os_error(tmp_path):
         with pytest.raises(OSError, match=message) as raised:
             pf.read(path)
         assert isinstance(raised.value, pf.PpgfastError)
+
+
+@pytest.mark.parametrize("opening", [b"", b"MATLAB 7.0 MAT-file, Platform: GLNXA64"])
+def test_hdf5_after_a_user_block_and_through_a_soft_link(tmp_path, x, opening):
+    h5py = pytest.importorskip("h5py")
+    with h5py.File(path := tmp_path / "a.dat", "w", userblock_size=1024) as file:
+        file["raw/ch1"], file["raw/ch2"], file.attrs["fs"] = -x, x, 125
+        for name, target in {"ppg": "/raw/ch2", "loop": "/", "broken": "/nothing"}.items():
+            file[name] = h5py.SoftLink(target)
+    with path.open("r+b") as file:
+        file.write(opening)
+    recording = pf.read(path)
+    assert (recording.fs, recording.roles) == (125, {"ppg": "ppg"})
+    assert_array_equal(recording.ppg, x)
+
+
+def test_hdf5_follows_the_cf_conventions(tmp_path):
+    with pytest.importorskip("h5py").File(tmp_path / "a.h5", "w") as file:
+        file["ppg"], file["time"] = np.int16([5, -32768, 7, 1] * 9), np.arange(36) * 8
+        file["ppg"].attrs.update(
+            {"_FillValue": np.int16(-32768), "scale_factor": 0.5, "add_offset": 1}
+        )
+        file["time"].attrs["units"] = "milliseconds since 2024-05-06 07:08:09"
+    recording = pf.read(tmp_path / "a.h5")
+    assert (recording.fs, recording.start) == (125, datetime(2024, 5, 6, 7, 8, 9))
+    assert_array_equal(recording.ppg, [3.5, np.nan, 4.5, 1.5] * 9)
+
+
+@pytest.mark.parametrize("layout", ["fixed", "table"])
+def test_hdf5_as_pandas_writes_it(tmp_path, x, layout):
+    stamps, values = 1_704_067_200_000_000 + 8000 * np.arange(x.size), np.c_[-x, x]
+    with pytest.importorskip("h5py").File(tmp_path / "a.h5", "w") as file:
+        group = file.create_group("df")
+        if layout == "fixed":
+            group.attrs.update(pandas_type=np.bytes_("frame"), nblocks=1)
+            group.update(axis1=stamps, block0_items=[b"ecg", b"ppg"], block0_values=values)
+            group["axis1"].attrs.update(kind=np.bytes_("datetime64[us]"), name=np.bytes_("N."))
+        else:
+            group.attrs["pandas_type"] = np.bytes_("frame_table")
+            group["table"] = np.rec.fromarrays(
+                [stamps, values], [("index", "i8"), ("values_block_0", "f8", 2)]
+            )
+            labels = np.bytes_(pickle.dumps(["ecg", "ppg"], protocol=0))
+            group["table"].attrs.update(
+                index_kind=np.bytes_("datetime64[us]"), values_block_0_kind=labels
+            )
+    recording = pf.read(tmp_path / "a.h5")
+    assert (recording.fs, recording.start) == (125, datetime(2024, 1, 1))
+    assert recording.roles == {"ppg": "ppg", "ecg": "ecg"}
+    assert_array_equal(recording.ppg, x)
+
+
+def test_matlab_4_is_told_by_its_content(tmp_path, x):
+    scipy.io.savemat(plain := tmp_path / "a.mat", {"ppg": x, "fs": 125, "who": "P7"}, format="4")
+    (tmp_path / "a.gz").write_bytes(gzip.compress(plain.read_bytes(), 1))
+    recording = pf.read(tmp_path / "a.gz")
+    assert recording.fs == 125
+    assert_array_equal(recording.ppg, x)
+
+
+def test_octaves_text_holds_separate_variables(tmp_path, x):
+    def variable(name, kind, body, **fields):
+        header = {"name": name, "type": kind, **fields}
+        return "".join(f"# {key}: {value}\n" for key, value in header.items()) + body + "\n\n\n"
+
+    column, row = ("".join(f" {value}{end}" for value in x) for end in ("\n", ""))
+    text = "# Created by Octave 9.2.0, Mon Jan 06 10:00:00 2025 UTC <me@host>\n"
+    text += variable("ecg", "matrix", column, rows=x.size, columns=1)
+    text += variable("rec", "scalar struct", "# ndims: 2\n 1 1\n# length: 2")
+    text += variable("fs", "scalar", "125") + variable("ppg", "matrix", row, rows=1, columns=x.size)
+    text += variable("who", "string", "P7", elements=1, length=2) + variable("fs", "scalar", "250")
+    (tmp_path / "a.mat").write_text(text)
+    recording = pf.read(tmp_path / "a.mat")
+    assert (recording.fs, recording.roles) == (125, {"ppg": "rec.ppg", "ecg": "ecg"})
+    assert_array_equal(recording.ppg, x)
+    (tmp_path / "a.mat").write_text(text + variable("c", "cell", "", rows=1, columns=1))
+    with pytest.raises(pf.PpgfastError, match="save -v7"):
+        pf.read(tmp_path / "a.mat")
+
+
+@pytest.mark.filterwarnings("ignore:Stored array in format 3.0")
+def test_npy_with_names_in_utf_8(tmp_path, x):
+    np.save(tmp_path / "a.npy", np.rec.fromarrays([np.arange(x.size) / 125, x], names="时间,ppg"))
+    assert pf.read(tmp_path / "a.npy").fs == 125
+
+
+@pytest.mark.parametrize("kind", ["range", "string view", "time of day", "structure", "dictionary"])
+def test_parquet_in_arrows_other_types(tmp_path, x, kind):
+    stamps = pd.date_range("2024-01-01 23:59:45", periods=x.size, freq="8ms")
+    written = stamps.strftime("%Y-%m-%d %H:%M:%S.%f").tolist()
+    ranged = pd.DataFrame({"ppg": x}, pd.RangeIndex(0, 8 * x.size, 8, name="time_ms"))
+    table = {
+        "range": lambda: pa.Table.from_pandas(ranged),
+        "string view": lambda: pa.table({"time": pa.array(written, pa.string_view()), "ppg": x}),
+        "time of day": lambda: pa.table({"time": stamps.time, "ppg": x}),
+        "structure": lambda: pa.table(
+            {"time": stamps, "ppg": [{"green": value} for value in x], "x": -x}
+        ),
+        "dictionary": lambda: pa.table({"time": pa.array(written).dictionary_encode(), "ppg": x}),
+    }[kind]()
+    parquet.write_table(table, tmp_path / "a.parquet")
+    recording = pf.read(tmp_path / "a.parquet")
+    assert (recording.fs, recording.roles["ppg"]) == (
+        125,
+        "ppg.green" if kind == "structure" else "ppg",
+    )
+    assert_array_equal(recording.ppg, x)
+
+
+@pytest.mark.parametrize("name", ["a.npy", "a.mat", "a.edf", "a.hea"])
+def test_a_file_that_is_read_in_place_may_not_be_rewritten(tmp_path, x, name):
+    write = WRITERS.get(name, lambda path, x: write_wfdb(path, ["PLETH"], [x]))
+    write(tmp_path / name, x)
+    for path in tmp_path.iterdir():
+        os.utime(path, (0, 0))
+    recording = pf.read(tmp_path / name, fs=125)
+    write(tmp_path / name, x[::-1])
+    with pytest.raises(OSError, match="was changed while it was being read"):
+        recording.samples()
+
+
+def test_text_that_is_rewritten_while_it_is_parsed_is_an_error(tmp_path, x):
+    (path := tmp_path / "a.csv").write_bytes(as_text(x))
+    with pytest.raises(OSError, match=r"a\.csv was changed"):
+        open_recording(path, fs=125, progress=lambda done: path.write_bytes(as_text(x[:99])))
+
+
+@pytest.mark.parametrize("fuzzer", [edf_reader, matlab_reader], ids=["EDF", "MATLAB"])
+@given(data=st.data())
+def test_a_damaged_header_is_read_or_refused_but_never_crashes(fuzzer, data):
+    pytest.importorskip("edfio")
+    content = bytearray(data.draw(st.sampled_from(fuzzer.seeds())))
+    for at, byte in data.draw(
+        st.lists(st.tuples(st.integers(0, len(content) - 1), st.integers(0, 255)))
+    ):
+        content[at] = byte
+    outcome = fuzzer.check(bytes(content))
+    assert isinstance(outcome, pf.PpgfastError) or outcome.length > 0

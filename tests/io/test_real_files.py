@@ -98,3 +98,34 @@ def test_headers_give_the_start_and_the_roles(files):
 def test_a_heart_rate_series_is_called_that(files, name, options):
     with pytest.raises(pf.PpgfastError, match="heart-rate series"):
         pf.read(files / name, **options)
+
+
+def test_acqknowledge_agrees_with_bioread_and_is_refused_if_cut_short(files, tmp_path):
+    path = files / "biopac/sample.acq"
+    channels = pytest.importorskip("bioread").read(str(path)).channels
+    recording = pf.read(path)
+    assert (recording.fs, recording.roles) == (500, {"ppg": "Pulse"})
+    for channel in channels:
+        assert_array_equal(recording.samples(channel=channel.name), channel.data)
+    for size in (100, 20_000, 29_900):
+        (tmp_path / "a.acq").write_bytes(path.read_bytes()[:size])
+        with pytest.raises(pf.PpgfastError, match="cut short"):
+            pf.read(tmp_path / "a.acq")
+
+
+def test_embraceplus_agrees_with_fastavro(files):
+    with (path := files / "embraceplus/test_file.avro").open("rb") as stream:
+        sensors = next(pytest.importorskip("fastavro").reader(stream))["rawData"]
+    recording = pf.read(path)
+    assert (recording.fs, recording.start.isoformat()) == (64, "2023-09-15T12:21:17.587423-05:00")
+    assert_array_equal(recording.ppg, sensors["bvp"]["values"])
+    in_g = np.array(sensors["accelerometer"]["z"]) / 2048  # it starts a sample after the pulse
+    assert_array_equal(recording.accelerometer.samples(1, 999, "accelerometer.z"), in_g[:998])
+
+
+def test_wearables_come_with_their_accelerometer(files, recordings):
+    session = pf.read(files / "empatica_e4")
+    assert (session.accelerometer.fs, len(session.events)) == (32, 2)
+    treadmill = pf.read(path := recordings / "treadmill/spc_01.npz")
+    assert (treadmill.fs, treadmill.ppg_channels) == (125, ("ppg.0", "ppg.1"))
+    assert_array_equal(treadmill.accelerometer.samples(channel="acc.2"), np.load(path)["acc"][2])

@@ -8,7 +8,6 @@
 
 from collections.abc import Sequence
 from datetime import tzinfo
-from itertools import chain
 from pathlib import Path
 
 import numpy as np
@@ -21,7 +20,6 @@ from ppgfast.io.contents import Contents, Signal
 from ppgfast.io.inventory import take_inventory
 from ppgfast.io.recording import Recording
 from ppgfast.io.timing.beside import Beside
-from ppgfast.io.timing.stamps import row_blocks
 from ppgfast.io.timing.timeline import Timekeeper
 
 
@@ -101,7 +99,7 @@ def _recording(
         for one in companions.roles.values()
         if beside.timelines[one].file_fs != own.file_fs
     ]
-    if _is_blank(ppg):
+    if not ppg.extent:
         notes.append(f"The channel {ppg.name!r} holds no values.")
     recording = Recording(
         {
@@ -145,8 +143,3 @@ def _zone(contents: Contents) -> tzinfo | None:
     """A start in UTC, as Unix time gives it, says nothing of the local time."""
     start = contents.start
     return contents.timezone or (start.tzinfo if start and start.utcoffset() else None)
-
-
-def _is_blank(signal: Signal) -> bool:
-    stretches = chain(signal.probe_ranges(), row_blocks(0, signal.length))
-    return all(np.isnan(signal.read(*rows)).all() for rows in stretches)

@@ -17,6 +17,10 @@ Names: TypeAlias = str | int | Sequence[str | int] | None
 SLOWEST_WAVE_HZ = 5.0
 """A slower series cannot show a pulse of 150 a minute. Devices log heart rates at 4 Hz or less."""
 
+FASTEST_BPM = 250
+"""No device logs a higher heart rate."""
+
+_SLOWEST_BPM = 20
 _LISTED_NAMES = 24
 _PULSE_WORDS = frozenset({"pulse", "puls", "cardiac"})  # also given to rates, and to an ECG
 _MOST_PHOTODIODES = 8  # more numbered channels than this are subjects or trials
@@ -107,13 +111,24 @@ def _among_the_rest(signals: Sequence[Signal], source: str) -> Choice:
             f"{listing(signals)}. If one of them is the PPG after all, name it with --channel "
             "(channel= in Python)."
         )
-    called_pulse = [wave for wave in waves if _PULSE_WORDS.intersection(names.words(wave.name))]
+    called_pulse = list(filter(_is_called_pulse, waves))
     if len(called_pulse) == 1:
         return Choice(called_pulse, [f"The channel {called_pulse[0].name!r} was taken as the PPG."])
     if len(waves) > 1:
         raise _ambiguous(waves, source)
     note = f"The channel {waves[0].name!r} was taken as the PPG, since no other could be one."
     return Choice(waves, [note])
+
+
+def _is_called_pulse(signal: Signal) -> bool:
+    """An oximeter's "Pulse" is its rate, which stays within the range of heart rates."""
+    if not (called := _PULSE_WORDS.intersection(names.words(signal.name))):
+        return False
+    values = signal.head()
+    is_a_rate = (
+        (values == 0) | np.isnan(values) | ((values > _SLOWEST_BPM) & (values <= FASTEST_BPM))
+    )
+    return "cardiac" in called or not is_a_rate.all()
 
 
 def _among_pulses(pulses: list[Signal], signals: Sequence[Signal], source: str) -> Choice:
@@ -241,7 +256,8 @@ def _by_name(signals: Sequence[Signal], name: object, argument: str, source: str
 
 
 def _ambiguous(candidates: Sequence[Signal], source: str) -> FormatError:
-    example = next((one.name[:60] for one in candidates if could_be_a_wave(one)), None)
+    likely = sorted(candidates, key=lambda one: names.may_be_rate(one.name))
+    example = next((one.name[:60] for one in likely if could_be_a_wave(one)), None)
     if example and not (example.isidentifier() or example.isdecimal()):
         example = f'"{example}"'
     return FormatError(

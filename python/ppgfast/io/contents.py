@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 from datetime import datetime, tzinfo
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,6 +14,7 @@ from ppgfast.io import names
 
 # A signal is judged by this many stretches of this many rows, spread over the recording.
 _PROBES, _PROBE_ROWS = 8, 4096
+_SCANNED_ROWS = 1 << 14
 
 
 class Event(NamedTuple):
@@ -67,6 +69,15 @@ class Signal:
         last = max(0, self.length - _PROBE_ROWS)
         starts = np.linspace(0, last, min(_PROBES, -(-self.length // _PROBE_ROWS)))
         return [(at, min(at + _PROBE_ROWS, self.length)) for at in starts.astype(int).tolist()]
+
+    @cached_property
+    def extent(self) -> int:
+        """Its length without the blanks at its end."""
+        for stop in range(self.length, 0, -_SCANNED_ROWS):
+            start = max(0, stop - _SCANNED_ROWS)
+            if (filled := np.flatnonzero(~np.isnan(self.read(start, stop)))).size:
+                return start + int(filled[-1]) + 1
+        return 0
 
     def head(self) -> FloatArray:
         """Its first few thousand values."""

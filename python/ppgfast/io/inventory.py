@@ -10,6 +10,7 @@ from ppgfast.io import names
 from ppgfast.io.channels import Names, is_named
 from ppgfast.io.contents import Contents, Signal
 from ppgfast.io.nearest import is_rate_field
+from ppgfast.io.sensors import split_by_number
 from ppgfast.io.timing.stamps import is_unix_time, rises_like_time
 
 # A shorter variable beside a longer one is a setting, such as a list of gains, and no signal.
@@ -28,9 +29,10 @@ class Inventory:
 
 def take_inventory(contents: Contents, channel: Names) -> Inventory:
     """Sort `contents`, whose series get distinct names. What `channel` names is a signal."""
-    everything = contents.signals
     if contents.is_table:
-        _pair_repeated_clocks(everything)
+        _pair_repeated_clocks(contents.signals)
+        split_by_number(contents)
+    everything = contents.signals
     _name_apart(everything)
     rates = [one for one in everything if one.length and not one.fs and is_rate_field(one)]
     rest = [one for one in everything if one not in rates]
@@ -92,7 +94,7 @@ def _is_named_clock(signal: Signal, series: list[Signal]) -> bool:
 
 def _is_unnamed_clock(signal: Signal, series: list[Signal], *, has_other: bool) -> bool:
     """Unix time in any column, or a first column without a name that rises as time does."""
-    if signal.kind not in (None, "other") or signal.role:
+    if signal.role or (signal.matrix is not None and signal.kind):
         return False
     unnamed = signal.path[-1] in ("0", "x", "X") and not has_other
     if not (unnamed or is_unix_time(signal)):

@@ -58,7 +58,7 @@ _DEVICE_UNITS = _set(
 # What stands in brackets after a time column and is no unit.
 _TIME_REMARKS = _TIME | _set(
     "utc gmt local posix iso rel relative abs absolute since from start device phone host pc "
-    "sensor system hh mm ss yyyy dd day days"
+    "sensor system hh mm ss yyyy dd"
 )
 _LEADS = ("ii", "mlii", "i", "iii", "v", "avr", "avl", "avf", "mcl")
 _PPG = re.compile(r"(raw|f|r)?ppg|(photo)?pleth|bvp$|plth$|pulsewave")
@@ -106,9 +106,10 @@ def kind(path: tuple[str, ...], unit: str | None = None) -> str | None:
         found = None if derived else role(part)
         if "acc" in tokens(part) and not (derived or found in PULSE_KINDS):
             return "acc"
-        if found == "ecg" and len(part) == 1:  # "V" or "I" may also be volts, values or intensity
-            lead = "ecg" if len(path) == 1 and unit == "mV" else None
-        elif found or _is_other(part):
+        if found == "ecg" and "ecg" not in tokens(part):  # a lead, unless its group says otherwise
+            is_doubtful = len(part) == 1 and unit != "mV"  # "V" may be volts, and "I" intensity
+            lead = None if is_doubtful else "ecg"
+        elif found or (_is_other(part) and (part is path[-1] or not _is_numbering(part))):
             return found or "other"
     return lead or ("other" if unit and unit.casefold() in _OTHER_UNITS else None)
 
@@ -144,8 +145,14 @@ def is_time(name: str) -> bool:
     if _TIME.intersection(found) or any(word.startswith("timestamp") for word in found):
         return True
     only_unit = len(found) == 1 and len(found[0]) > 1 and found[0] in _UNITS
-    short = bool(found) and found[0] in _SHORT_TIME and all(word in _UNITS for word in found[1:])
-    return only_unit or short
+    return only_unit or is_terse_time(name) or _is_short_time(name)
+
+
+def _is_short_time(name: str) -> bool:
+    """`t_ms`, `t_ppg` or `ecg_ts`."""
+    found = [token for token in tokens(name) if not token.isdecimal()]
+    rest = [token for token in found if token not in _SHORT_TIME]
+    return len(rest) == len(found) - 1 and all(t in _UNITS or is_known_signal(t) for t in rest)
 
 
 def is_terse_time(name: str) -> bool:
@@ -157,9 +164,7 @@ def is_terse_time(name: str) -> bool:
 def has_foreign_unit(name: str) -> bool:
     """Whether the name of a time column states a unit that `SECONDS_PER_UNIT` lacks."""
     brackets = re.findall(r"[\[(]([^\])]*)", name)
-    if any(
-        re.search(r"(?<![\d.])(?!1 ?[a-zµ])\d[\d.]* ?[mµun]?s(ec)?\b", unit) for unit in brackets
-    ):
+    if re.search(r"(?<![\d.a-z])(?!1 ?[a-zµ])\d[\d.]* ?[mµun]?s(ec)?(?![a-z])", name):
         return True  # a multiple, such as 10 ms or 1/256 s
     if time_unit(name):
         return False
@@ -188,6 +193,11 @@ def is_heart_rate(name: str) -> bool:
     )
 
 
+def may_be_rate(name: str) -> bool:
+    """Whether an oximeter might log its readings under this name."""
+    return not {"hr", "pr", "pulse", "bpm", "rate", "spo"}.isdisjoint(words(name))
+
+
 def _is_other(name: str) -> bool:
     found = _subject(name)
     return bool(found) and (
@@ -196,6 +206,11 @@ def _is_other(name: str) -> bool:
         or bool(_ELECTRODE.fullmatch(name))
         or is_heart_rate(name)
     )
+
+
+def _is_numbering(group: str) -> bool:
+    """`subject3` or `id_7` as the name of a group says nothing of what it holds."""
+    return set(words(group)) <= {"subject", "id", "n", "no", "nr", "packet", "frame"}
 
 
 def is_row_counter(name: str) -> bool:

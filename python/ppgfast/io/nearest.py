@@ -20,6 +20,9 @@ _SETTINGS = frozenset(
     | {"config", "cfg", "attrs", "attributes"}
 )
 
+# Words that two names may share without being one subject's.
+_COMMON = frozenset({*names.KINDS, "raw", "filtered", "clean", "data", "signal", "v", "x", "y"})
+
 
 class Neighbourhood:
     """The signals of one file, among which each rate and each clock has its owners."""
@@ -89,6 +92,8 @@ def nearest_companions(
     def nearness(other: Signal) -> Nearness | None:
         depth = shared_depth(ppg.group, other.group)
         claimed = any(shared_depth(rival.group, other.group) > depth for rival in rivals)
+        marks = {token for token in _tokens(other) - _tokens(ppg) if token.isalpha()} - _COMMON
+        claimed |= any(marks & _tokens(rival) for rival in rivals)
         if claimed or _are_numbered_apart(ppg, other):
             return None
         return depth, len((_tokens(ppg) & _tokens(other)) - set(names.KINDS))

@@ -1,4 +1,4 @@
-"""Tables in which a column of text says whose each row is: a sensor's, or a subject's."""
+"""Tables in which a column says whose each row is: a sensor's, or a subject's."""
 
 from collections.abc import Iterable, Sequence
 from typing import Any
@@ -8,15 +8,18 @@ from numpy.typing import NDArray
 
 from ppgfast._base.errors import FormatError
 from ppgfast.io import names
-from ppgfast.io.contents import Signal
+from ppgfast.io.contents import Contents, Signal
 from ppgfast.io.storage import Scratch
 from ppgfast.io.timing.rows import OwnRows
 from ppgfast.io.timing.stamps import row_blocks
 
 _MOST_LABELS = 64
-_KEYS = frozenset(
-    {"sensor", "channel", "signal", "stream", "device", "subject", "participant", "patient"}
-)
+_OWNERS = frozenset({"device", "subject", "participant", "patient"})
+_KEYS = _OWNERS | {"sensor", "channel", "signal", "stream"}
+# These may head anything, so their values part the rows only if they take turns.
+_VAGUE_KEYS = frozenset({"type", "tag", "source", "name", "variable", "id"})
+# Sensors take turns if at least this share of the rows has another than the row before.
+_TURNS = 0.2
 _KEY_ENDINGS = frozenset({"id", "name", "type", "label"})
 
 
@@ -24,7 +27,9 @@ class Labels:
     """Numbers the words of one column, block after block."""
 
     def __init__(self, words: Iterable[str] = ()) -> None:
-        self.numbers = {word: number for number, word in enumerate(dict.fromkeys(words))}
+        listed = list(words)
+        self.numbers = {word: number for number, word in enumerate(dict.fromkeys(listed))}
+        self._take_turns = _take_turns(np.array(listed))
 
     @staticmethod
     def is_key(name: str) -> bool:
@@ -38,14 +43,17 @@ class Labels:
             names.kind((word,)) in names.PULSE_KINDS for word in self.numbers if len(word) < 24
         )
         has_other = sum(names.kind((word,)) is not None for word in self.numbers) > 1
-        return len(self.numbers) > 1 and (self.is_key(name) or (has_pulse and has_other))
+        is_key = self.is_key(name) or (name.casefold() in _VAGUE_KEYS and self._take_turns)
+        return len(self.numbers) > 1 and (is_key or (has_pulse and has_other))
 
     def codes(self, cells: Any) -> NDArray[np.float64]:
         """The number of each of Arrow's `cells`, or NaN for an empty one."""
         encoded = cells.dictionary_encode()
         numbers = [self._number(word.strip()) for word in encoded.dictionary.to_pylist()]
         indices = np.asarray(encoded.indices.fill_null(len(numbers)))
-        return np.asarray(np.take([*numbers, np.nan], indices), np.float64)
+        codes = np.asarray(np.take([*numbers, np.nan], indices), np.float64)
+        self._take_turns |= _take_turns(codes[~np.isnan(codes)])
+        return codes
 
     def _number(self, word: str) -> float:
         if word and (word in self.numbers or len(self.numbers) <= _MOST_LABELS):
@@ -71,6 +79,47 @@ def split_by_sensor(
                 column.name = ".".join(column.nesting)
                 signals.append(column)
     return signals
+
+
+def split_by_number(table: Contents) -> None:
+    """Part the rows of a table in which subjects or sensors go by a number."""
+    has_ppg = any(column.kind in names.PULSE_KINDS for column in table.signals)
+    for key in table.signals if len(table.signals) > 1 else ():
+        words = set(names.words(key.name))
+        is_owner = Labels.is_key(key.name) and not words.isdisjoint(_OWNERS)
+        is_sensor = (Labels.is_key(key.name) or words == {"type"}) and words != {"signal"}
+        if not (
+            key.length and (is_owner or (is_sensor and not has_ppg and _take_turns(key.head())))
+        ):
+            continue
+        seen = _values_of(key)
+        others = [one for one in table.signals if one is not key and one.length == key.length]
+        if 1 < len(seen) <= _MOST_LABELS and all(map(float.is_integer, seen)):
+            labels = Labels()
+            labels.numbers = {f"{key.name} {number:.0f}": int(number) for number in sorted(seen)}
+            rest = [one for one in table.signals if one.length != key.length]
+            table.signals, table.is_table = (
+                split_by_sensor(others, key, labels, Scratch()) + rest,
+                False,
+            )
+            return
+
+
+def _values_of(column: Signal) -> set[float]:
+    """Its distinct values, or some of them if there are too many for labels."""
+    seen: set[float] = set()
+    for rows in row_blocks(0, column.length):
+        values = column.read(*rows)
+        seen.update(np.unique(values[~np.isnan(values)]).tolist())
+        if len(seen) > _MOST_LABELS:
+            break
+    return seen
+
+
+def _take_turns(values: NDArray[Any]) -> bool:
+    """Whether a few values follow each other in quick succession."""
+    few = len(set(values[: 16 * _MOST_LABELS].tolist())) <= min(_MOST_LABELS, values.size // 8)
+    return few and values.size > 1 and bool(np.mean(values[1:] != values[:-1]) >= _TURNS)
 
 
 def _is_padding(column: Signal) -> bool:

@@ -6,14 +6,14 @@ import numpy as np
 
 from ppgfast._base.errors import FormatError
 from ppgfast.io import names
-from ppgfast.io.channels import SLOWEST_WAVE_HZ, listing
+from ppgfast.io.channels import FASTEST_BPM, SLOWEST_WAVE_HZ, listing
 from ppgfast.io.contents import Signal
 from ppgfast.io.timing.settle import PASS_RATE
 from ppgfast.io.timing.stamps import Stamps, is_unix
 from ppgfast.io.timing.timeline import Timekeeper
 
-# Series of heart rates have a value at least this often, and none above this.
-_SLOWEST_TREND_HZ, _FASTEST_BPM = 0.4, 250
+# Series of heart rates have a value at least this often.
+_SLOWEST_TREND_HZ = 0.4
 
 
 def without_trends(keeper: Timekeeper, signals: Sequence[Signal]) -> Sequence[Signal]:
@@ -48,10 +48,10 @@ def stamped_rate(stamps: Stamps | None, signals: Sequence[Signal]) -> float | No
 
 
 def _may_be_rate(signal: Signal) -> bool:
-    if {"hr", "pr", "pulse", "bpm", "rate", "spo"}.isdisjoint(names.words(signal.name)):
+    if not names.may_be_rate(signal.name):
         return False
     values = signal.head()
-    return not np.any((values < 0) | (values > _FASTEST_BPM))
+    return not np.any((values < 0) | (values > FASTEST_BPM))
 
 
 def refuse_if_slow(signals: Sequence[Signal], fs: float | None, source: str) -> None:

@@ -1,10 +1,11 @@
-"""ADInstruments' LabChart, as it exports MATLAB files.
+"""ADInstruments' LabChart, as it exports text and MATLAB files.
 
-All samples lie end to end in `data`. `datastart`, `dataend` and `samplerate` have a row for each
-channel and a column for each block, which is a stretch between Start and Stop.
+In a MATLAB file, all samples lie end to end in `data`. `datastart`, `dataend` and `samplerate` have
+a row for each channel and a column for each block, which is a stretch between Start and Stop.
 """
 
-from collections.abc import Mapping
+import re
+from collections.abc import Mapping, Sequence
 from datetime import datetime, timedelta
 from typing import Any, TypeAlias
 
@@ -17,6 +18,8 @@ from ppgfast.io.contents import Contents, Event, Signal
 from ppgfast.io.devices.device import Device, by_name
 from ppgfast.io.formats.variables import empty
 from ppgfast.io.source import Source
+from ppgfast.io.text.header import Header
+from ppgfast.io.text.layout import Layout
 from ppgfast.io.timing.align import Piece, joined
 
 _Settings: TypeAlias = Mapping[str, NDArray[Any]]
@@ -27,6 +30,14 @@ _DAY_NUMBER_OF_1970 = 719_529  # MATLAB counts days from the year 0
 
 class LabChart(Device):
     """Cuts `data` into its channels, and joins their blocks by the times at which they start."""
+
+    def header(self, found: Header, lines: Sequence[str], layout: Layout, name: str) -> Header:
+        """The start, which is a day number of Excel's."""
+        for line in lines[: layout.first_line]:
+            if dated := re.match(r"ExcelDateTime=\s*(\d[.,]\d+e\+0*4)", line):
+                since_1900_ms = round(float(dated[1].replace(",", ".")) * _DAY_S * 1e3)
+                found.start = datetime(1899, 12, 30) + timedelta(milliseconds=since_1900_ms)
+        return found
 
     def amend(self, contents: Contents, source: Source) -> None:
         """Replace the variables with the channels that they describe."""

@@ -3,6 +3,7 @@
 A format is told by the content where it can be, and its module is imported only when it is needed.
 """
 
+import codecs
 import re
 from importlib import import_module
 
@@ -35,6 +36,7 @@ _PATTERNS = {
     rb"0 {7}[^\n]{176} *\d[^\n]{64}": "edf",
     rb"(?:#[^\n]*\n)?# name: [^\n]*\n# type: ": "octave",
     rb'\s*(?:\{\s*"|\[\s*(?:\{|\[\s*[-\d."n][^\s,]*\s*[,\]]))': "json",
+    rb"(?:\[[-\d][-+\d.eE ]*(?:,[-+\d.eE ]+){1,15}\]\r?\n){3}": "json",
     # MATLAB 4: a type, two sizes, whether it is complex, and the length of a name.
     rb"(?s)[\0-\x34]\0\0\0.{8}[\0\1]\0\0\0[\2-\x40]\0\0\0[A-Za-z]": "matlab",
     rb"(?s)\0\0[\3\4].{9}\0\0\0[\0\1]\0\0\0[\2-\x40][A-Za-z]": "matlab",
@@ -54,7 +56,8 @@ def format_of(source: Source) -> str:
     signed = next((name for start, name in _SIGNATURES.items() if head.startswith(start)), None)
     if signed or _follows_user_block(source):
         return signed or "hdf5"
-    plain = head.removeprefix(b"\xef\xbb\xbf")
+    is_wide = head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    plain = head[2:].replace(b"\0", b"") if is_wide else head.removeprefix(codecs.BOM_UTF8)
     if matched := next((name for start, name in _PATTERNS.items() if re.match(start, plain)), None):
         return matched
     if source.suffix == ".mat" and b"\0" not in head[:256]:

@@ -23,7 +23,7 @@ def read_acq(file: BinaryFile, progress: Progress) -> Contents:
     """The channels in their physical units, each at its own rate, and the markers."""
     with _silenced("bioread"):
         reader = import_extra("bioread.reader", file.name).Reader.read_headers(file.rewound())
-        if not reader.datafile or reader.data_start_offset + reader.data_length > file.size:
+        if not _is_whole(reader, file):
             raise FormatError(f"{file.name} is damaged or cut short. Copy it again.")
         channels = reader.datafile.channels
         limits.check_columns(len(channels), file.name)
@@ -31,6 +31,8 @@ def read_acq(file: BinaryFile, progress: Progress) -> Contents:
             _inflated(reader, file) if reader.is_compressed else _streamed(reader, file, progress)
         )
     contents = Contents([_signal(*pair) for pair in zip(channels, readers, strict=True)])
+    if reader.event_markers is None:
+        contents.assumptions.append("The markers that follow its samples could not be read.")
     for marker in reader.event_markers or ():
         time_s = marker.sample_index / reader.samples_per_second
         if marker.type_code == _NEW_SEGMENT and not time_s:
@@ -40,6 +42,15 @@ def read_acq(file: BinaryFile, progress: Progress) -> Contents:
         if marker.type_code == _NEW_SEGMENT and not contents.assumptions:
             contents.assumptions.append("Its segments were taken as one, without the pauses.")
     return contents
+
+
+def _is_whole(reader: Any, file: BinaryFile) -> bool:
+    """Whether all samples are there. bioread gives what it has read, and no error, if not."""
+    if not reader.datafile:
+        return False
+    if reader.is_compressed:
+        return bool(reader.channel_compression_headers)
+    return bool(reader.data_start_offset + reader.data_length <= file.size)
 
 
 @contextmanager

@@ -108,11 +108,8 @@ class _Walker:
     def document(self) -> None:
         """One value, or one on each line."""
         text = self._text
-        if (
-            text.peek() == "{"
-            and _is_row(text.preview())
-            and re.match(r".*\}\s*\n\s*\{", text.window[text.at :])
-        ):
+        text.peek()
+        if re.match(r".*[\]}]\s*\n\s*[\[{]", text.window[text.at :]) and _is_row(text.preview()):
             self._lines()
         else:
             self._value(())
@@ -196,7 +193,8 @@ class _Walker:
         first, second = map(
             json.loads, re.split(r"\s*\n\s*", text.window[text.at :], maxsplit=2)[:2]
         )
-        has_settings = any(names.rate_subject(key) is not None or "start" in key for key in first)
+        keys = first if isinstance(first, dict) else ()
+        has_settings = any(names.rate_subject(key) is not None or "start" in key for key in keys)
         if has_settings and first.keys().isdisjoint(second):
             self._value(())
         while text.peek():
@@ -204,7 +202,7 @@ class _Walker:
             if end <= text.at:
                 raise decoding.line_too_long(self._source)
             lines = [line for line in text.window[text.at : end].split("\n") if line.strip()]
-            if text.is_last and not lines[-1].rstrip().endswith("}"):
+            if text.is_last and not lines[-1].rstrip().endswith(("}", "]")):
                 self.contents.assumptions.append(
                     "The file ends in the middle of a row, which was left out."
                 )

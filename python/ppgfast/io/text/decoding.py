@@ -21,7 +21,6 @@ _MARKS = {  # UTF-32 comes first, since its little-endian mark begins like that 
 }
 _CONTROL = bytes(set(range(32)) - set(b"\t\n\r\f\x1a\x1b"))
 _FOREIGN = {
-    b"\xd0\xcf\x11\xe0": "an Excel workbook",
     b"%PDF": "a PDF document",
     b"\x89PNG": "a picture",
     b"\xff\xd8\xff": "a picture",
@@ -116,5 +115,5 @@ def _refuse_binary(start: bytes, text: bytes, source: str) -> None:
     if kind or controls > 0.02 * len(text) + 2 or (b"\0" in start and not text):
         raise FormatError(
             f"{source} is {kind or 'a binary file of no known format'}. Export the recording as "
-            "CSV or other delimited text, NPY, NPZ, MATLAB, Parquet, EDF or WFDB."
+            "CSV or other delimited text, JSON, Excel, NumPy, MATLAB, HDF5, Parquet, EDF or WFDB."
         )

@@ -14,7 +14,8 @@ from ppgfast.io.text.layout import Kind, Layout, kind_of
 
 _UNIT = re.compile(
     r"[\[(].*[\])]|[mµμunk]?[svag]|sec(ond)?s?|msec|min|a\.? ?u\.?|n\.?u\.?|adu|adc|lsb|raw|"
-    r"counts?|volts?|mmhg|bpm|pm|%|-*|°c|hz|ohms?|arb\.?( units?)?|units?|no_units|"
+    r"counts?|tick?s?|cycles|samples|"
+    r"volts?|mmhg|bpm|pm|%|-*|°c|hz|ohms?|arb\.?( units?)?|units?|no_units|"
     r"[hms:.]{5,}( .*)?|(milli|micro|nano)(seconds?|volts?)|none|n/a|[\d.]+ sec",
     re.I,
 )
@@ -39,6 +40,7 @@ _START = re.compile(
     r"(?:start|date|recorded).{0,20}?(\d{4}-\d\d-\d\d[ T]\d\d:\d\d[\d:.Z+-]*)", re.I
 )
 _DOUBTED_LINES = 20
+_SUBJECT_WORDS = 3  # at the start of a line, among which it may name whose rate it states
 _LONGEST_LINE = 2000  # of those that are searched for a rate
 
 
@@ -110,6 +112,11 @@ def state_facts(header: Header, above: Sequence[str]) -> None:
         if stated:
             header.assumptions.append(f"The rate was taken from {stated[0][1].strip()[:80]!r}.")
     own = [pair for pair in stated if re.search("ppg|pleth|bvp", pair[1], re.I)]
+    if stated and not own:
+        general = [pair for pair in stated if not _is_of_another(pair[1], header.names)]
+        if not general:
+            header.rate_fault = f"states only another signal's rate: {stated[0][1].strip()[:60]!r}"
+        stated = general
     rates = sorted({rate for rate, _ in own or stated if rate > 0})
     if len(rates) == 1:
         header.fs = rates[0]
@@ -121,6 +128,13 @@ def state_facts(header: Header, above: Sequence[str]) -> None:
             header.start = header.start or datetime.fromisoformat(match[1])
         except ValueError:
             continue
+
+
+def _is_of_another(line: str, columns: Sequence[str]) -> bool:
+    """Whether a line such as `ECG rate: 500 Hz` is about a signal that the table does not hold."""
+    opening = [token for token in names.tokens(line) if token.isalpha()][:_SUBJECT_WORDS]
+    subjects = set(filter(names.is_known_signal, opening)) - {*names.PULSE_KINDS, "other"}
+    return bool(subjects) and not any(subjects.intersection(names.tokens(name)) for name in columns)
 
 
 def _rates(line: str) -> list[float]:
@@ -152,9 +166,13 @@ def _column_names(above: Sequence[str], layout: Layout, source: str) -> list[str
         _refuse_misfit(above, layout, source)
         return [""] * layout.width
     return [
-        f"{name} [{unit.strip('[]()')}]" if names.is_time(name) and names.time_unit(unit) else name
+        f"{name} [{unit.strip('[]()')}]" if names.is_time(name) and _is_of_time(unit) else name
         for name, unit in zip((known or plain)[-1], units, strict=True)
     ]
+
+
+def _is_of_time(unit: str) -> bool:
+    return bool(names.time_unit(unit)) or (unit.isalpha() and names.has_foreign_unit(unit))
 
 
 def _are_units(row: list[str]) -> bool:
@@ -178,7 +196,7 @@ def _as_names(line: str, layout: Layout) -> list[str] | None:
         others = (mark for mark in ",;\t" if cells.is_comment(line) and layout.width > 1)
         options = [cells.split(text, mark) for mark in (layout.delimiter, *others)]
         options += [text.split()] if cells.is_comment(line) else []
-    for row in options:
+    for row in sorted(options, key=lambda option: len(option) != layout.width):
         row = [" ".join(cell.split()).strip("\"'") for cell in row]
         if fitted := _fit(row, layout, labelled=bool(label)):
             return fitted

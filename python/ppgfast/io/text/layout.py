@@ -17,7 +17,7 @@ from ppgfast.io.text.dates import is_clock, is_date
 # In order of preference: a comma may be a decimal mark, and spaces may pad any other delimiter.
 _DELIMITERS = ("\t", ";", "|", ",", SPACES)
 # The layout is judged on about this many cells, from lines spread over the start of the file.
-_SAMPLE_CELLS = 2000
+_SAMPLE_CELLS, _SAMPLED_LINES = 2000, 1000
 # The table begins with the first of this many rows in a row that fit it.
 _SURE_ROWS = 3
 # Up to this many lines before them may be damaged rows, if a header stands above.
@@ -74,7 +74,8 @@ def find_layout(lines: Sequence[str], source: str, *, complete: bool = True) -> 
     width = max(widths, key=lambda size: (widths[size], size), default=0)
     columns = [[row[index] for row in rows if index < len(row)] for index in range(width)]
     kinds = [_column_kind(column) for column in columns]
-    if Kind.NUMBER not in kinds and (len(lines) > limits.LINES_ABOVE or not complete):
+    first = _first_row(lines, delimiter, kinds) if Kind.NUMBER in kinds else len(lines)
+    if first > limits.LINES_ABOVE or (Kind.NUMBER not in kinds and not complete):
         raise FormatError(
             f"{source} has no rows of numbers in its first {limits.LINES_ABOVE:,} lines or "
             f"{limits.LINE_BYTES:,} bytes, which is the limit. Remove the lines above its table."
@@ -90,7 +91,7 @@ def find_layout(lines: Sequence[str], source: str, *, complete: bool = True) -> 
     styled = cells.number_styles(columns, delimiter)
     return Layout(
         delimiter,
-        _first_row(lines, delimiter, kinds),
+        first,
         kinds,
         [style for style, _ in styled],
         {index: example for index, (_, example) in enumerate(styled) if example},
@@ -101,8 +102,8 @@ def find_layout(lines: Sequence[str], source: str, *, complete: bool = True) -> 
 
 def _sample(lines: Sequence[str]) -> list[str]:
     """Lines with digits, in short stretches, which show neighbours and do not beat with a cycle."""
-    filled = [line for line in lines[: limits.LINES_ABOVE] if line]
-    spread = _stretches(filled, 1000)
+    filled = [line for line in lines[: limits.LINES_ABOVE + _SAMPLED_LINES] if line]
+    spread = _stretches(filled, _SAMPLED_LINES)
     body = [
         line for line in spread if re.search(r"(?i)\d|^nan", line) and not cells.is_comment(line)
     ]

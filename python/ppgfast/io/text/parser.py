@@ -160,7 +160,7 @@ class Parser:
         if any(map(cells.is_number, row[self._widest :])):
             return True  # two rows have run together
         if self._layout.kinds[0] is Kind.NUMBER:
-            return values[0] is None
+            return next((value for value in values if value == value), 0) is None
         readable = any(value is not None and value == value for value in values)
         return not readable and (None in values or not any(map(str.isdigit, row[0])))
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 from ppgfast._base.blocks import Reader
 from ppgfast._base.errors import FormatError
 from ppgfast.io import names
+from ppgfast.io.channels import SLOWEST_WAVE_HZ
 from ppgfast.io.contents import Signal
 from ppgfast.io.timing.align import aligned
 from ppgfast.io.timing.timeline import Evidence, Timekeeper, Timeline
@@ -51,13 +52,23 @@ class Beside:
             if alike and evidence.is_shared_with(theirs):
                 return timeline
         shares_rate = (evidence.fs, evidence.fs_from) == (self._evidence.fs, self._evidence.fs_from)
+        shares_rate &= evidence.fs == self.own.file_fs
         if not evidence.clocks and (shares_rate or not evidence.fs):
             return self._by_length(signal)
-        timeline = self._keeper.timeline(signal, evidence, self._keeper.clocks(evidence, None))
+        clocks = self._keeper.clocks(evidence, self._likely_rate(signal, evidence))
+        timeline = self._keeper.timeline(signal, evidence, clocks)
+        if evidence.clocks and timeline.file_fs < SLOWEST_WAVE_HZ and signal.kind != "acc":
+            raise FormatError("It is a trend, and no waveform.")
         if not -timeline.duration_s < self.own.lead_s(timeline) < self.own.duration_s:
             raise FormatError("Its times do not overlap those of the PPG.")
         self._known.append((signal, evidence, timeline))
         return timeline
+
+    def _likely_rate(self, signal: Signal, evidence: Evidence) -> float | None:
+        """The rate at which it would last as long as the PPG, which settles an unstated unit."""
+        if any(names.has_foreign_unit(clock.path[-1]) for clock in evidence.clocks):
+            return None
+        return (evidence.rows.of(signal) if evidence.rows else signal).length / self.own.duration_s
 
     def _by_length(self, signal: Signal) -> Timeline:
         """The PPG's timeline, for a signal that has no other and is as long."""

@@ -1,6 +1,6 @@
 """The rows of a table that are a signal's own, and the rows that a counter shows to be lost."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -61,6 +61,31 @@ def own_rows(signal: Signal, clock: Signal, scratch: Scratch) -> OwnRows | None:
     return OwnRows(
         keep, np.packbits(np.concatenate([keep(*rows) for rows in ranges])).tobytes(), scratch
     )
+
+
+def rows_between_others(
+    signal: Signal, others: Sequence[Signal], scratch: Scratch
+) -> OwnRows | None:
+    """Without a clock: the rows with a value, if the blank ones are plainly another sensor's."""
+    blank = np.isnan(signal.head())
+    if np.count_nonzero(blank[1:] & ~blank[:-1]) < _FEWEST_TURNS:
+        return None
+    filled = (~np.isnan(other.head()) for other in others if other.length == signal.length)
+    if not any(rows.sum() >= _FEWEST_TURNS and blank[rows].all() for rows in filled):
+        return None
+    return OwnRows(
+        lambda start, stop: ~np.isnan(signal.read(start, stop)),
+        np.packbits(blank).tobytes(),
+        scratch,
+    )
+
+
+def without_padding(signal: Signal, scratch: Scratch) -> OwnRows | None:
+    """The rows of a column up to its last value, unless those are all or none."""
+    extent = signal.extent
+    if extent in (0, signal.length):
+        return None
+    return OwnRows(lambda start, stop: np.arange(start, stop) < extent, b"%d" % extent, scratch)
 
 
 def _takes_turns(filled: NDArray[np.bool_], times: NDArray[np.floating]) -> bool:

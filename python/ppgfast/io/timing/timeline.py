@@ -15,11 +15,20 @@ from ppgfast.io.inventory import Inventory
 from ppgfast.io.nearest import Nearness, Neighbourhood
 from ppgfast.io.storage import Scratch
 from ppgfast.io.timing.fit import Timing
-from ppgfast.io.timing.rows import OwnRows, counted_grid, own_rows
+from ppgfast.io.timing.rows import (
+    OwnRows,
+    counted_grid,
+    own_rows,
+    rows_between_others,
+    without_padding,
+)
 from ppgfast.io.timing.settle import SAME_CLOCK, Clocks, best_clock, settle
 
 _FARTHEST: Nearness = (0, 0, 0, 0)
 _NEAREST: Nearness = (2,)
+# A sensor that takes turns with others, or whose packets bear one stamp, may end this share of
+# the rows before or after its clock.
+_RAGGED = 0.05
 # The values of a rate that is logged with each row may stray by this share.
 _STEADY_RATE = 0.1
 
@@ -104,24 +113,47 @@ class Timekeeper:
 
     def evidence(self, signal: Signal, *, all_rows: bool = False) -> Evidence:
         """The nearest rate and the nearest clocks, and the rows that are the signal's own."""
-        found = self.stated_rate(signal)
-        clocks = [] if signal.fs else self._inventory.clocks
-        fitting = [clock for clock in clocks if clock.length == signal.length]
-        if signal.clock:
-            found = replace(found, clocks=(signal.clock,), clock_nearness=_NEAREST)
-        elif ranks := self._around.clocks(signal, fitting):
-            found = replace(found, clocks=tuple(ranks[0][1]), clock_nearness=ranks[0][0])
-        elif fitting and self._contents.is_table and not found.fs and _fills_its_rows(signal):
-            note = f"{signal.name!r} has no clock of its own; it was timed by {listing(fitting)}."
-            found = replace(found, clocks=tuple(fitting), assumptions=(note,))
-        elif (ranks := self._around.clocks(signal, clocks)) and not found.fault:
-            nearness, (clock, *_) = ranks[0]
-            if not found.fs or nearness > found.fs_nearness:
-                fault = f"In {self._source}, {clock.name!r} and {signal.name!r} differ in length."
-                found = replace(found, fault=fault)
+        found = self._with_clocks(signal, self.stated_rate(signal))
         if found.clocks and not all_rows:
-            found = replace(found, rows=own_rows(signal, found.clocks[0], self._scratch))
+            return replace(found, rows=own_rows(signal, found.clocks[0], self._scratch))
+        if found.clocks or not self._contents.is_table:
+            return found
+        if rows := rows_between_others(signal, self._inventory.signals, self._scratch):
+            note = f"The rows without {signal.name!r} were taken as another sensor's, not as gaps."
+            return replace(found, rows=rows, assumptions=(note,))
+        if len(self._inventory.rates) + len(self._inventory.clocks) > 1:
+            return replace(found, rows=without_padding(signal, self._scratch))
         return found
+
+    def _with_clocks(self, signal: Signal, found: Evidence) -> Evidence:
+        if signal.clock:
+            return replace(found, clocks=(signal.clock,), clock_nearness=_NEAREST)
+        clocks = [] if signal.fs else self._inventory.clocks
+        fitting = [clock for clock in clocks if self._fits(clock, signal, found)]
+        if ranks := self._around.clocks(signal, fitting):
+            return replace(found, clocks=tuple(ranks[0][1]), clock_nearness=ranks[0][0])
+        others = [one for one in fitting if self._contents.is_table and one.extent == signal.extent]
+        if others and not found.fs:
+            note = f"{signal.name!r} has no clock of its own; it was timed by {listing(others)}."
+            return replace(found, clocks=tuple(others), assumptions=(note,))
+        for nearness, (clock, *_) in self._around.clocks(signal, clocks)[:1]:
+            if not found.fault and (not found.fs or nearness > found.fs_nearness):
+                fault = f"In {self._source}, {clock.name!r} and {signal.name!r} differ in length."
+                return replace(found, fault=fault)
+        return found
+
+    def _fits(self, clock: Signal, signal: Signal, stated: Evidence) -> bool:
+        """Whether it has a stamp for each sample. A table pads its shorter columns with blanks."""
+        if clock.length != signal.length:
+            return False
+        if (
+            not self._contents.is_table
+            or abs(clock.extent - signal.extent) <= _RAGGED * clock.length
+        ):
+            return True
+        is_anothers = any(other.extent == clock.extent for other in self._inventory.signals)
+        has_own_rate = stated.fs_nearness > _FARTHEST
+        return not (is_anothers and (has_own_rate or clock.extent < signal.extent))
 
     def clocks(self, evidence: Evidence, given: float | None) -> Clocks:
         """The stamps that `evidence` points to."""
@@ -192,12 +224,6 @@ def _rates_in(stating: Signal) -> list[float]:
     if values.size and np.ptp(values) <= _STEADY_RATE * values[0]:
         return [float(np.median(values))]
     return list(dict.fromkeys(values.tolist()))
-
-
-def _fills_its_rows(signal: Signal) -> bool:
-    """Whether it has samples near both ends, and so is no shorter column that was padded."""
-    ends = signal.read(0, 1), signal.read(signal.length - 1, signal.length)
-    return not np.isnan(ends).any()
 
 
 def _later(start: datetime, seconds: float) -> datetime | None:
