@@ -10,6 +10,7 @@ from functools import cache, lru_cache
 from typing import NamedTuple, SupportsIndex
 
 from ppgfast._base.errors import ArgumentError, PpgfastWarning
+from ppgfast._base.processors import within_cpu_quota
 from ppgfast._engine.backend import Engine
 
 try:
@@ -128,7 +129,7 @@ def _default_threads() -> int:
     if wanted := os.environ.get("PPGFAST_THREADS", "").strip():
         return _checked_threads(int(wanted) if wanted.isdecimal() else wanted, "PPGFAST_THREADS")
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return min(cores or 1, _MAX_THREADS)
+    return min(within_cpu_quota(cores or 1), _MAX_THREADS)
 
 
 def _checked_backend(value: str, name: str) -> str:

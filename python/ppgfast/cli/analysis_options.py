@@ -54,6 +54,13 @@ Window = Annotated[float, typer.Option("--window", metavar="S", help="Length of 
 
 Step = Annotated[float, typer.Option("--step", metavar="S", help="Time from one to the next.")]
 
+RateMethod = Annotated[
+    str,
+    typer.Option(
+        "--rate-method", metavar="NAME", help="auto, beats, tracked, or another of pulse_rate's."
+    ),
+]
+
 # The option for each field of `Settings`, in the order of the help. The defaults are the fields'.
 _OPTIONS: dict[str, Any] = {
     "fs": options.Fs,
@@ -71,6 +78,8 @@ _OPTIONS: dict[str, Any] = {
     "calibration": Calibration,
     "window_s": Window,
     "step_s": Step,
+    "acc": options.Acc,
+    "rate_method": RateMethod,
 }
 
 # What describes one person or one recording, and so has no place in a batch.

@@ -13,10 +13,12 @@ from ppgfast._base.blocks import Block, Progress, Reader, reader_of, with_margin
 from ppgfast.pulse.beats import alignment, grading, outline, repair, rises, trace, upstrokes
 from ppgfast.pulse.beats.intervals import with_kinds
 from ppgfast.pulse.beats.kinds import LONGEST_PAUSE_S, Kind
+from ppgfast.pulse.beats.motion import reject_swings, track_mended
 from ppgfast.pulse.beats.polarity import POLARITIES, Stretch, find_polarity
 from ppgfast.pulse.beats.table import Beats, as_table, joined, no_beats
 from ppgfast.pulse.beats.trace import Grid, grid_for
 from ppgfast.pulse.sampling import as_pulse_rate
+from ppgfast.pulse.tracking import Accelerometer, as_accelerometer
 
 # No sample further than this from a beat bears on it, except through the polarity.
 MARGIN_S = sum(
@@ -33,7 +35,14 @@ _SHORTEST_SIGNAL_S = 0.25
 _SHORTEST_PAUSE_S = 2.0
 
 
-def find_beats(x: ArrayLike, fs: float, *, polarity: str = "auto") -> pd.DataFrame:
+def find_beats(
+    x: ArrayLike,
+    fs: float,
+    *,
+    polarity: str = "auto",
+    acc: ArrayLike | None = None,
+    acc_fs: float | None = None,
+) -> pd.DataFrame:
     """Find each whole pulse of a PPG, time it between samples and grade it.
 
     Parameters
@@ -44,16 +53,25 @@ def find_beats(x: ArrayLike, fs: float, *, polarity: str = "auto") -> pd.DataFra
         The sampling rate in hertz.
     polarity
         "up" if a pulse raises the signal, "down" if it lowers it, as in raw light intensity, or
-        "auto" to detect that.
+        "auto" to detect that, stretch by stretch.
+    acc, acc_fs
+        An accelerometer of shape `(3, m)`, in any unit and with gravity, that starts with `x`, and
+        its rate in hertz, by default `fs`. It tells the swings of an arm from pulses.
 
     Returns
     -------
     pandas.DataFrame
-        A row per beat. `onset_s`, `peak_s` and `end_s` count from the first sample; a beat ends
-        at the onset of the next unless a gap or a pause parts them. `quality`, from 0 to 1, is the
-        correlation with the mean of the pulses around. `good` is False where `reason` is "gap",
-        "flat", "clipped", "noise", "motion" or "odd shape". `attrs["polarity"]` is the polarity
-        that was used.
+        A row per beat. Times are seconds from the first sample.
+
+        - `onset_s`, `peak_s`, `end_s`: a beat ends at the onset of the next, unless a gap or a
+          pause parts them.
+        - `quality`: from 0 to 1, the correlation with the mean of the pulses around.
+        - `good`: False where `reason` is "gap", "flat", "clipped", "wrapped", "motion", "noise" or
+          "odd shape".
+        - `beat_s`: the time to take intervals from, on the upstroke. `beat_error_s` is its standard
+          error, and NaN if it is not to be used.
+        - `kind`: "normal", "premature", "after missed", "after pause", "irregular" or "unknown".
+        - `polarity`: "up" or "down". `attrs["polarity"]` is that of most beats.
 
     Examples
     --------
@@ -63,11 +81,13 @@ def find_beats(x: ArrayLike, fs: float, *, polarity: str = "auto") -> pd.DataFra
     >>> beats = pf.find_beats(light, 125)
     >>> len(beats), bool(beats.good.all()), beats.attrs["polarity"]
     (35, True, 'down')
-    >>> round(60 / float(beats.peak_s.diff().median()))
+    >>> round(60 / float(beats.beat_s.diff().median()))
     72
     """
     signal = as_series(x, allow_empty=True)
-    beats = find_beats_in_blocks(reader_of(signal), signal.size, fs, polarity=polarity)
+    read, rate = reader_of(signal), as_pulse_rate(fs)
+    accelerometer = as_accelerometer(acc, acc_fs, rate)
+    beats = find_beats_in_blocks(read, signal.size, rate, polarity=polarity, acc=accelerometer)
     return as_table(beats, polarity)
 
 
@@ -77,10 +97,29 @@ def find_beats_in_blocks(
     fs: float,
     *,
     polarity: str = "auto",
+    acc: Accelerometer | None = None,
     block_size: int | None = None,
     progress: Progress | None = None,
 ) -> Beats:
-    """`find_beats` of the `length` samples that `read(start, stop)` gives, in bounded memory.
+    """`find_beats` of the `length` samples that `read(start, stop)` gives, in bounded memory."""
+    waves = find_waves(
+        read, length, fs, polarity=polarity, block_size=block_size, progress=progress
+    )
+    if not waves.timed.any():
+        return waves
+    return reject_swings(waves, track_mended([read], length, fs, acc))[0]
+
+
+def find_waves(
+    read: Reader,
+    length: int,
+    fs: float,
+    *,
+    polarity: str = "auto",
+    block_size: int | None = None,
+    progress: Progress | None = None,
+) -> Beats:
+    """The beats before `reject_swings`, for a caller that has a track of its own.
 
     `block_size` is in samples and changes no result. Each read adds `MARGIN_S` on both sides.
     """

@@ -4,11 +4,13 @@ Each of these faults shows as a jump, a step from one sample to the next that sp
 signal's range. Few signals have any, so the search costs little more than one pass.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from ppgfast._base.arrays import BoolArray, FloatArray, IndexArray
+from ppgfast._base.blocks import Reader, with_margins
 from ppgfast.dsp.series import constant_runs
 
 # The range is taken in cells of this length, which hold a whole beat. They count from the first
@@ -75,6 +77,20 @@ def without_wild_samples(x: FloatArray, fs: float, first: int = 0) -> FloatArray
         x = x.copy()
         x[wild] = np.nan
     return x
+
+
+def mended_reader(read: Reader, length: int, fs: float, *, unwrap: bool = True) -> Reader:
+    """A reader of the mended signal. Unwrapped stretches may differ in level by whole ranges."""
+
+    def read_mended(start: int, stop: int) -> FloatArray:
+        block = with_margins(start, stop, length, math.ceil(REACH_S * fs))
+        x = read(block.low, block.high)
+        mended = (
+            repair(x, fs, block.low).samples if unwrap else without_wild_samples(x, fs, block.low)
+        )
+        return mended[block.core]
+
+    return read_mended
 
 
 def _cell_places(starts: IndexArray, size: int, length: int) -> IndexArray:

@@ -7,14 +7,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ppgfast._base.blocks import Reader
-from ppgfast.pulse.beats import Beats, find_beats_in_blocks
+from ppgfast.pulse.beats import Beats, find_waves
+from ppgfast.pulse.beats.motion import reject_swings, track_mended
 from ppgfast.pulse.periodic.windows import Windows
 from ppgfast.pulse.rate.auto import choose_rates
 from ppgfast.pulse.rate.beats import rate_from_beats
 from ppgfast.pulse.rate.cycle_mean import rate_by_cycle_mean
 from ppgfast.pulse.rate.ridge import rate_by_ridge
 from ppgfast.pulse.rate.trial_period import rate_by_trial_period
-from ppgfast.pulse.tracking import Accelerometer, Track, track
+from ppgfast.pulse.tracking import Accelerometer, Track
 
 _FROM_ONE_CHANNEL = {
     "trial_period": rate_by_trial_period,
@@ -40,11 +41,11 @@ def rate_columns(
     """
     length, fs = windows.length, windows.fs
     columns: dict[str, NDArray[Any]] = {"time_s": windows.centres_s}
-    if method in ("auto", "tracked") or acc is not None:
-        tracked = tracked or track(channels, length, fs, acc)
+    if method in ("auto", "tracked", "beats") or acc is not None:
+        tracked = tracked or track_mended(channels, length, fs, acc)
         by_window = tracked.at(windows.centres_s, windows.window_s)
-    if method in ("auto", "beats") and beats is None:
-        beats = find_beats_in_blocks(channels[0], length, fs)
+        if method in ("auto", "beats") and beats is None:
+            beats, _ = reject_swings(find_waves(channels[0], length, fs), tracked)
 
     if method == "tracked":
         columns["rate_bpm"], columns["confidence"] = by_window.rate_bpm, by_window.confidence

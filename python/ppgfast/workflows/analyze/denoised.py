@@ -1,6 +1,5 @@
 """A recording seen through the denoiser, any stretch of which equals that of the whole."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,7 +10,7 @@ from ppgfast._base.blocks import Block, with_margins
 from ppgfast._base.errors import ArgumentError
 from ppgfast.dsp.denoise import block_layout, denoise
 from ppgfast.io.recording import Recording
-from ppgfast.pulse.beats import repair
+from ppgfast.pulse.beats.repair import mended_reader
 
 # Thresholds follow the noise in windows of this length: several beats, yet short beside a walk.
 _NOISE_WINDOW_S = 10.0
@@ -41,6 +40,10 @@ class Denoised:
 
     def __init__(self, recording: Recording, wavelet: str, level: int | None, rule: str) -> None:
         self.recording = recording
+        # Every filter would spread a spike or a dropout, so they become gaps.
+        self._read_sound = mended_reader(
+            recording.samples, recording.length, recording.fs, unwrap=False
+        )
         self._wavelet, self._level, self._rule = wavelet, level, rule
         depth = 0 if level is None else as_count(level, "level", least=0)
         if depth > recording.length.bit_length():
@@ -55,7 +58,7 @@ class Denoised:
     def read(self, start: int, stop: int) -> FloatArray:
         """The samples from `start` to `stop`, which may lie past the end."""
         block = with_margins(start, stop, self.recording.length, self._margin, self._grid)
-        raw = self._sound_samples(block.low, block.high)
+        raw = self._read_sound(block.low, block.high)
         smooth = denoise(
             raw.astype(np.float64, copy=False),
             self._wavelet,
@@ -65,13 +68,6 @@ class Denoised:
             noise_window=self.noise_window_s,
         )
         return smooth[block.core]
-
-    def _sound_samples(self, start: int, stop: int) -> FloatArray:
-        """The samples with gaps for spikes and dropouts, which every filter would spread."""
-        fs = self.recording.fs
-        block = with_margins(start, stop, self.recording.length, math.ceil(repair.REACH_S * fs))
-        samples = self.recording.samples(block.low, block.high)
-        return repair.without_wild_samples(samples, fs, block.low)[block.core]
 
     def piece(self, block: Block) -> Piece:
         """The samples of `block` and its margins."""

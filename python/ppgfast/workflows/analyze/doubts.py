@@ -2,14 +2,18 @@
 
 import numpy as np
 
-from ppgfast._base.arrays import FloatArray
+from ppgfast._base.arrays import BoolArray, FloatArray
 from ppgfast.dsp.gaps import bridged
 from ppgfast.dsp.resampling import lowpassed
 from ppgfast.io.recording import Recording
 from ppgfast.pulse.beats import Beats
+from ppgfast.pulse.beats.motion import unconfirmed
+from ppgfast.pulse.tracking import CONFIDENT, Track
 
 # Damage is noted from this share of the beats on.
 _NOTED_SHARE = 0.02
+# Doubts about motion are noted from that share or the first time on, but not below the second.
+_NOTED_MOTION_S, _LEAST_MOTION_S = 120.0, 5.0
 _DAMAGE = {
     "clipped": "are clipped. They count for the rate and the intervals, but have no shape indices.",
     "wrapped": (
@@ -56,6 +60,21 @@ def doubts(recording: Recording, beats: Beats, measured: dict[str, FloatArray]) 
             "a heartbeat. Check the channel."
         )
     return notes
+
+
+def motion_note(beats: Beats, swings: BoolArray, tracked: Track, *, has_acc: bool) -> str:
+    """A note if rhythmic motion may have passed for the pulse. `swings` were rejected as that."""
+    suspect = unconfirmed(beats, tracked) | (swings & (not has_acc))
+    suspect_s = float(np.sum((beats.end_s - beats.onset_s)[suspect]))
+    beats_s = float(np.sum(beats.end_s - beats.onset_s))
+    if suspect_s <= min(_NOTED_SHARE * beats_s, _NOTED_MOTION_S) or suspect_s < _LEAST_MOTION_S:
+        return ""
+    mend = "" if has_acc else " An accelerometer would tell them apart (--acc)."
+    return (
+        f"Rhythmic motion may have passed for the pulse: for {suspect_s:,.0f} s the beats and the "
+        f"tracked rate do not bear each other out. Rely on rates whose confidence is {CONFIDENT} "
+        f"or more.{mend}"
+    )
 
 
 def too_fast_reason(recording: Recording) -> str:

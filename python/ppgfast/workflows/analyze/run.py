@@ -1,37 +1,42 @@
 """The main job: from a recording to its beats, windows and summary, in bounded memory."""
 
 import os
+from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextvars import copy_context
 from dataclasses import fields
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ppgfast._base.arguments import as_choice, as_positive, as_rate, as_series
+from ppgfast._base.arguments import as_choice, as_positive
 from ppgfast._base.arrays import FloatArray
 from ppgfast._base.blocks import Progress, blocks, part_of
-from ppgfast._base.errors import ArgumentError, ArgumentTypeError
+from ppgfast._base.errors import ArgumentTypeError
 from ppgfast._engine import backend_info
 from ppgfast.io.output import StrPath
 from ppgfast.io.recording import Recording
-from ppgfast.pulse.beats import Beats, find_beats_in_blocks
+from ppgfast.io.storage import unchanged
+from ppgfast.pulse.beats import Beats, find_waves
 from ppgfast.pulse.beats.intervals import intervals_of
+from ppgfast.pulse.beats.motion import reject_swings, track_mended
 from ppgfast.pulse.oximetry.calibration import Curve, as_curve
 from ppgfast.pulse.periodic.windows import SHORTEST_WINDOW_S, Windows
-from ppgfast.pulse.rate.beats import rate_from_beats
+from ppgfast.pulse.rate.columns import METHODS, rate_columns
 from ppgfast.pulse.sampling import as_pulse_rate
-from ppgfast.pulse.shape.subject import as_subject
+from ppgfast.pulse.shape.subject import Subject, as_subject
 from ppgfast.pulse.timing.variability import measure_variability, variability_notes
 from ppgfast.workflows.analyze.analysis import Analysis
 from ppgfast.workflows.analyze.beat_measures import BeatMeasures
 from ppgfast.workflows.analyze.companions import oximetry_columns, transit_columns
 from ppgfast.workflows.analyze.denoised import Denoised
+from ppgfast.workflows.analyze.doubts import motion_note
 from ppgfast.workflows.analyze.morlet_levels import MorletLevels
 from ppgfast.workflows.analyze.overview import MeanPulse, excerpts
 from ppgfast.workflows.analyze.settings import Settings
+from ppgfast.workflows.analyze.source import as_recording, roles_of, signals_of
 from ppgfast.workflows.analyze.summary import summarize
 
 if TYPE_CHECKING:
@@ -53,7 +58,7 @@ def analyze(
     source: StrPath | Recording | ArrayLike,
     fs: float | None = None,
     *,
-    channel: str | None = None,
+    channel: str | Sequence[str] | None = None,
     red: str | None = None,
     ir: str | None = None,
     ecg: str | None = None,
@@ -69,6 +74,9 @@ def analyze(
     step_s: float = 2.0,
     block_s: float | None = None,
     progress: Progress | None = None,
+    acc: str | Sequence[str] | ArrayLike | None = None,
+    acc_fs: float | None = None,
+    rate_method: str = "auto",
 ) -> Analysis:
     """Find, grade and measure the beats of a recording, and take its Morlet spectrum.
 
@@ -77,11 +85,13 @@ def analyze(
     Parameters
     ----------
     source
-        The path of a file, a `Recording`, a DataFrame of channels, or one signal of shape (n,).
+        The path of a file, a `Recording`, a DataFrame of channels, or the PPG itself, of shape
+        (n,) or (channels, n).
     fs
         The sampling rate in hertz. Arrays need it; for a file it overrides what the file states.
     channel
-        The channel of a file or DataFrame that is the PPG, where the names leave it open.
+        The channel of a file or DataFrame that is the PPG, where the names leave it open. Of a
+        list, the first gives the beats and all serve to track the rate.
     red, ir, ecg
         The channels in these roles, where the names leave it open.
     polarity
@@ -100,12 +110,17 @@ def analyze(
         How much is worked on at a time. It trades memory for speed, and changes no result.
     progress
         Called now and then with the fraction that is done.
+    acc, acc_fs
+        The accelerometer, where the names leave it open: the names of its axes or of their matrix,
+        or "none". Or its samples and their rate, as in `find_beats`.
+    rate_method
+        The `method` of `pulse_rate`.
 
     Returns
     -------
     Analysis
         `.beats`, `.windows`, `.summary` and `.save(folder)`. If nothing is usable,
-        `summary["reason"]` says why. docs/analyze.md lists every column and key.
+        `summary["reason"]` says why. The manual lists every column and key.
 
     Examples
     --------
@@ -131,19 +146,31 @@ def run_analysis(
     bank = _as_bank(settings.templates)
     subject = as_subject(settings.age_years, settings.height_m)
     as_curve(settings.calibration)
-    recording = _as_recording(
-        source, settings.fs, settings.channel, part_of(progress, 0, _READING_SHARE)
-    )
-    if isinstance(source, str | os.PathLike):
-        progress = part_of(progress, _READING_SHARE, 1)
+    as_choice(settings.rate_method, "rate_method", METHODS)
+    recording = as_recording(source, settings, part_of(progress, 0, _READING_SHARE))
+    if not isinstance(source, str | os.PathLike):
+        return _analyze_recording(recording, settings, bank, subject, block_s, progress)
+    with unchanged(recording.files):
+        rest = part_of(progress, _READING_SHARE, 1)
+        return _analyze_recording(recording, settings, bank, subject, block_s, rest)
+
+
+def _analyze_recording(
+    recording: Recording,
+    settings: Settings,
+    bank: "TemplateBank | None",
+    subject: Subject,
+    block_s: float | None,
+    progress: Progress | None,
+) -> Analysis:
     rate = as_pulse_rate(recording.fs)
-    roles = _roles(recording, {"red": settings.red, "ir": settings.ir, "ecg": settings.ecg})
+    roles, signals = roles_of(recording, settings), signals_of(recording, settings)
     spans = _spans(recording, settings.window_s, settings.step_s)
     block = _block_size(block_s, rate)
     signal = Denoised(recording, settings.wavelet, settings.level, settings.rule)
 
     # The detector gets the raw samples, since only they show clipping and flat stretches.
-    found = find_beats_in_blocks(
+    waves = find_waves(
         recording.samples,
         recording.length,
         rate,
@@ -151,9 +178,25 @@ def run_analysis(
         block_size=block,
         progress=part_of(progress, 0, _BEATS_SHARE),
     )
+    tracked = track_mended(signals.channels, recording.length, rate, signals.accelerometer)
+    found, swings = reject_swings(waves, tracked)
     good = np.column_stack([found.onset_s, found.end_s])[found.good]
     # These come first, so that the wide table takes over their working memory.
-    rates, rhythm = _rates(found, good, spans), measure_variability(intervals_of(found))
+    rates = rate_columns(
+        settings.rate_method,
+        signals.channels,
+        spans,
+        signals.accelerometer,
+        beats=found,
+        tracked=tracked,
+    )
+    # The columns of the first release keep their places.
+    rates = {name: rates.pop(name) for name in ("time_s", "rate_bpm", "confidence")} | {
+        "usable_pct": _usable_pct(good, spans),
+        **rates,
+    }
+    rhythm = measure_variability(intervals_of(found))
+    moved = motion_note(found, swings, tracked, has_acc=signals.accelerometer is not None)
     measures = BeatMeasures(found, rate, bank, subject)
     morlet = MorletLevels(spans, good, _typical_sample(recording, found))
     mean_pulse = MeanPulse(found, rate)
@@ -170,8 +213,13 @@ def run_analysis(
         "templates": bank.labels if bank is not None else None,
         "window_s": spans.window_s,
         "step_s": spans.step_s,
+        "acc": signals.acc_names or (signals.accelerometer and "given as samples"),
+        "ppg_channels": recording.ppg_channels,
     }
-    notes, numbers = [*variability_notes(rhythm), transit_note, oximetry_note], measures.numbers()
+    notes, numbers = (
+        [signals.note, moved, *variability_notes(rhythm), transit_note, oximetry_note],
+        measures.numbers(),
+    )
     facts = summarize(recording, roles, found, beats, numbers, windows, rhythm, bank, notes, used)
     return Analysis(beats, windows, facts, *pictures)
 
@@ -189,40 +237,6 @@ def _as_bank(templates: "TemplateBank | StrPath | None") -> "TemplateBank | None
     raise ArgumentTypeError(
         f"templates is a {type(templates).__name__}. Pass a TemplateBank or the path of one."
     )
-
-
-def _as_recording(source: Any, fs: float | None, channel: str | None, tell: Progress) -> Recording:
-    if isinstance(source, str | os.PathLike):
-        from ppgfast.io.read import open_recording
-
-        return open_recording(source, fs=fs, channel=channel, progress=tell)
-    if isinstance(source, pd.DataFrame | dict):
-        channels: Any = source
-        return Recording.from_arrays(channels, as_rate(fs), channel=channel)
-    if not isinstance(source, Recording):
-        is_row = isinstance(source, np.ndarray) and source.ndim == 1 and source.size > 0
-        samples = source if is_row else as_series(source, name="source")
-        return Recording.from_arrays({"ppg": samples}, as_rate(fs), channel=channel)
-    if fs is not None and as_rate(fs) != source.fs:
-        raise ArgumentError(
-            f"fs={fs:g} is not the recording's {source.fs:g} Hz. Leave it out, or pass it to read."
-        )
-    if channel not in (None, source.roles["ppg"]):
-        raise ArgumentError(
-            f"channel={channel!r} is not the recording's PPG, {source.roles['ppg']!r}. "
-            "Choose the channel in read or Recording.from_arrays."
-        )
-    return source
-
-
-def _roles(recording: Recording, named: dict[str, str | None]) -> dict[str, str]:
-    roles = dict(recording.roles)
-    for role, name in named.items():
-        if name is not None:
-            roles[role] = as_choice(name, role, recording.channels)
-    if "red" in roles and roles["red"] == roles.get("ir"):
-        raise ArgumentError(f"red and ir are both {roles['red']!r}. Name a channel for each.")
-    return roles
 
 
 def _spans(recording: Recording, window_s: float, step_s: float) -> Windows:
@@ -267,16 +281,10 @@ def _typical_sample(recording: Recording, beats: Beats) -> float:
     return float(np.nan_to_num(recording.samples(at, at + 1)[0], posinf=0, neginf=0))
 
 
-def _rates(beats: Beats, good: FloatArray, spans: Windows) -> dict[str, Any]:
+def _usable_pct(good: FloatArray, spans: Windows) -> FloatArray:
     starts_s, ends_s = spans.starts_s, spans.starts_s + spans.window_s
-    rate_bpm, confidence = rate_from_beats(beats, starts_s, ends_s)
     # The time in good beats so far rises through each good beat and rests between them.
     edges_s = np.append(0, good)
     so_far_s = np.append(0, np.cumsum(np.diff(edges_s) * (np.arange(edges_s.size - 1) % 2)))
     usable_s = np.interp(ends_s, edges_s, so_far_s) - np.interp(starts_s, edges_s, so_far_s)
-    return {
-        "time_s": spans.centres_s,
-        "rate_bpm": rate_bpm,
-        "confidence": confidence,
-        "usable_pct": (100 * usable_s / spans.window_s).round(6),
-    }
+    return np.asarray((100 * usable_s / spans.window_s).round(6))

@@ -6,6 +6,8 @@ from dataclasses import dataclass, fields
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:  # the commands load this module before they know that there is work to do
+    from collections.abc import Sequence
+
     from numpy.typing import ArrayLike
 
     from ppgfast.io.output import StrPath
@@ -18,7 +20,7 @@ class Settings:
     """The arguments of `analyze` that bear on its result. Its docstring describes each."""
 
     fs: float | None = None
-    channel: str | None = None
+    channel: str | Sequence[str] | None = None
     red: str | None = None
     ir: str | None = None
     ecg: str | None = None
@@ -32,6 +34,9 @@ class Settings:
     calibration: Curve | ArrayLike | None = None
     window_s: float = 8.0
     step_s: float = 2.0
+    acc: str | Sequence[str] | ArrayLike | None = None
+    acc_fs: float | None = None
+    rate_method: str = "auto"
 
     def as_arguments(self) -> dict[str, Any]:
         """The keyword arguments that make `analyze` use these settings."""

@@ -33,7 +33,17 @@ from ppgfast.workflows.batch.sources import Found, gather, identity
 from ppgfast.workflows.batch.worker import Job, Writer
 
 # The settings that are right or wrong whatever the recording, and so can be tried on zeros.
-_TRIED = ("polarity", "wavelet", "level", "rule", "templates", "calibration", "window_s", "step_s")
+_TRIED = (
+    "polarity",
+    "wavelet",
+    "level",
+    "rule",
+    "templates",
+    "calibration",
+    "window_s",
+    "step_s",
+    "rate_method",
+)
 _TRIAL_SAMPLES, _TRIAL_FS = 1 << 16, 125.0
 
 _LOST = "The process that analysed it ended suddenly, perhaps for lack of memory."
