@@ -19,7 +19,8 @@ from ppgfast.simulation.waves import bell, draw_waves
 
 _BLOCK = 8192  # samples: the temporaries stay in cache
 _BYTES_PER_SECOND = 2000  # of the rhythm and the truth, at the fastest rate
-_SPARE_SIGNALS = 6  # beside the channels: the clean signal, the movement and their temporaries
+# Signals in memory beside the channels: the clean one and a temporary; and those of any movement.
+_SPARE_SIGNALS, _MOVEMENT_SIGNALS = 2, 5
 _TYPICAL_WALK_S = 120.0
 
 # A stream's numbers depend on its place here, so a new one goes last.
@@ -114,7 +115,9 @@ def synthesize(duration_s: float, fs: float, scenario: Scenario) -> Synthesis:
 def _checked_length(duration_s: float, fs: float, scenario: Scenario) -> int:
     """The number of samples, if the simulation has enough of them and fits in memory."""
     values_per_s = fs * (len(scenario.channel_names) + _SPARE_SIGNALS)
-    values_per_s += (scenario.acc_fs or 0) * (3 + _SPARE_SIGNALS)
+    if scenario.wander or not (np.isscalar(scenario.steps) and scenario.steps == 0):
+        values_per_s += fs * _MOVEMENT_SIGNALS
+    values_per_s += (scenario.acc_fs or 0) * (3 + _MOVEMENT_SIGNALS)
     size = duration_s * (8 * values_per_s + _BYTES_PER_SECOND)
     what = f"A simulation of {duration_s:g} s at {fs:g} Hz"
     require_memory(int(min(size, 1e30)), what, "Lower duration_s or fs.")

@@ -7,6 +7,7 @@ import ppgfast as pf
 from ppgfast._base.blocks import reader_of
 from ppgfast.pulse.beats import find_beats_in_blocks
 from ppgfast.pulse.timing.wear import Wear, find_wear
+from ppgfast.pulse.tracking import as_accelerometer, track
 
 FS = 50
 TIME_S = np.arange(1500 * FS) / FS
@@ -32,11 +33,10 @@ def wear_of(x, fs=FS, movement=None):
     return find_wear(read, len(x), fs, find_beats_in_blocks(read, len(x), fs), movement)
 
 
-def movement_of(acc, fs):
-    size = round(4 * fs)
-    frames = acc[:, : acc.shape[1] // size * size].reshape(3, -1, size).astype(float)
-    share = np.sqrt(frames.var(axis=2).sum(axis=0) / np.mean(frames**2, axis=2).sum(axis=0))
-    return (np.arange(share.size) + 0.5) * size / fs, share
+def movement_of(record):
+    fs, x = float(record["fs"]), np.atleast_2d(record["ppg"])[0]
+    tracked = track([reader_of(x)], x.size, fs, as_accelerometer(record["acc"], None, fs))
+    return tracked.time_s, tracked.movement
 
 
 @pytest.fixture(scope="module")
@@ -138,7 +138,7 @@ def test_no_part_of_a_real_worn_recording_is_off(recordings, folder):
     for path in paths:
         with np.load(path) as record:
             fs, channels = float(record["fs"]), np.atleast_2d(record["ppg"])
-            movements = [None, movement_of(record["acc"], fs)] if "acc" in record else [None]
+            movements = [None, movement_of(record)] if "acc" in record else [None]
         for x in channels:
             beats = find_beats_in_blocks(reader_of(x), x.size, fs)
             for movement in movements:

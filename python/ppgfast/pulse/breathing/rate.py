@@ -13,7 +13,7 @@ from ppgfast._base.errors import ArgumentError
 from ppgfast.pulse.beats import Beats, find_beats_in_blocks
 from ppgfast.pulse.breathing.pulses import Pulses
 from ppgfast.pulse.breathing.spectra import HOP_S, LONGEST_FRAME_S
-from ppgfast.pulse.breathing.track import Track, track_breathing
+from ppgfast.pulse.breathing.track import BreathingTrack, track_breathing
 from ppgfast.pulse.breathing.verdict import confidence_of, is_breathing
 from ppgfast.pulse.periodic.windows import Windows
 from ppgfast.pulse.sampling import as_pulse_rate
@@ -118,7 +118,7 @@ def _by_window(
 
 
 def _mean_of_frames(
-    track: Track, frame_s: float, windows: Windows
+    track: BreathingTrack, frame_s: float, windows: Windows
 ) -> tuple[FloatArray, FloatArray]:
     """Each frame stands for the hop around its centre, and counts by its share of the window.
 

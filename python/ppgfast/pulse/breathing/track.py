@@ -29,7 +29,7 @@ _MARGIN_S = REACH_S + 10.0
 _FLANKS = np.array([[-6, -5, -4, -3], [3, 4, 5, 6]])
 
 
-class Track(NamedTuple):
+class BreathingTrack(NamedTuple):
     """What each frame shows at its likeliest rate."""
 
     rate_per_min: FloatArray
@@ -50,7 +50,7 @@ def track_breathing(
     *,
     block_size: int | None = None,
     progress: Progress | None = None,
-) -> Track:
+) -> BreathingTrack:
     """The track in frames of `frame_s`, which start every `HOP_S` from the first sample."""
     count = math.ceil(max(length / fs - frame_s, 0) / HOP_S) + 1
     block_s = min(_BLOCK_S, _LARGEST_BLOCK / fs) if block_size is None else block_size / fs
@@ -67,15 +67,14 @@ def track_breathing(
             parts.append(_nothing(frames))
         else:
             signal = Smooth.of(as_series(read(reach.low, reach.high)), fs, reach.low)
-            parts.append(
-                Track._make(rows[:frames] for rows in _track(signal, near, time_s, frame_s))
-            )
+            padded_track = _track(signal, near, time_s, frame_s)
+            parts.append(BreathingTrack._make(rows[:frames] for rows in padded_track))
         if progress:
             progress(block.stop / count)
-    return Track._make(map(np.concatenate, zip(*parts, strict=True)))
+    return BreathingTrack._make(map(np.concatenate, zip(*parts, strict=True)))
 
 
-def _track(signal: Smooth, pulses: Pulses, time_s: FloatArray, frame_s: float) -> Track:
+def _track(signal: Smooth, pulses: Pulses, time_s: FloatArray, frame_s: float) -> BreathingTrack:
     spectra = trait_spectra(trait_steps(signal, pulses), pulses, time_s, frame_s)
     rate_per_min, place, probability = follow(spectra.contrast)
     frames = RUN_IN_FRAMES + np.arange(place.size)
@@ -89,15 +88,14 @@ def _track(signal: Smooth, pulses: Pulses, time_s: FloatArray, frame_s: float) -
     premature_contrast = np.zeros(place.size, np.float32)
     if pulses.premature.any():
         steps = np.diff(pulses.premature, prepend=0.0)[None]
-        premature_contrast[:] = trait_spectra(steps, pulses, time_s, frame_s).contrast[
-            0, frames, place
-        ]
+        contrast = trait_spectra(steps, pulses, time_s, frame_s).contrast
+        premature_contrast[:] = contrast[0, frames, place]
 
     pulse_per_min = spectra.pulse_per_min[frames]
     lines = np.array([rate_per_min, pulse_per_min - rate_per_min, pulse_per_min + rate_per_min])
     level = level_spectra(signal, time_s, frame_s)
     bins = np.rint(lines / BIN_PER_MIN).astype(np.intp).clip(0, level.shape[1] - 1)
-    return Track(
+    return BreathingTrack(
         rate_per_min=rate_per_min,
         probability=probability,
         cover=spectra.cover[frames],
@@ -108,8 +106,8 @@ def _track(signal: Smooth, pulses: Pulses, time_s: FloatArray, frame_s: float) -
     )
 
 
-def _nothing(frames: int) -> Track:
-    return Track(
+def _nothing(frames: int) -> BreathingTrack:
+    return BreathingTrack(
         rate_per_min=np.zeros(frames),
         probability=np.zeros(frames),
         cover=np.zeros(frames),

@@ -5,7 +5,7 @@ import numpy as np
 from ppgfast._base.arrays import BoolArray, FloatArray
 from ppgfast.pulse.breathing.path import DRIFT_PER_MIN, evidence_of
 from ppgfast.pulse.breathing.spectra import LEAST_COVER
-from ppgfast.pulse.breathing.track import Track
+from ppgfast.pulse.breathing.track import BreathingTrack
 from ppgfast.pulse.breathing.traits import TRAITS
 
 # Breathing lasts and chance does not, so a frame is judged with so many on each side: 64 s.
@@ -37,7 +37,7 @@ _STEADY_PER_MIN = 0.1
 CONFIDENCE_WEIGHTS = np.array([-3.31, 0.81, -1.27, 3.46])
 
 
-def is_breathing(track: Track) -> BoolArray:
+def is_breathing(track: BreathingTrack) -> BoolArray:
     """Which frames have a rate."""
     own_evidence = _evidence(track)
     evidence = _around(own_evidence)
@@ -57,7 +57,7 @@ def is_breathing(track: Track) -> BoolArray:
     return found
 
 
-def predictors(track: Track) -> FloatArray:
+def predictors(track: BreathingTrack) -> FloatArray:
     """A column each for a constant, the evidence, how much the rate wavers, and the cover."""
     evidence = _evidence(track).sum(axis=1)
     # Beyond the ends the rate is taken to drift as usual, or a short clip would seem steady.
@@ -74,12 +74,12 @@ def predictors(track: Track) -> FloatArray:
     )
 
 
-def confidence_of(track: Track) -> FloatArray:
+def confidence_of(track: BreathingTrack) -> FloatArray:
     """The probability that each frame's rate is within 2 a minute of the true one."""
     return np.asarray(1 / (1 + np.exp(-predictors(track) @ CONFIDENCE_WEIGHTS)))
 
 
-def _evidence(track: Track) -> FloatArray:
+def _evidence(track: BreathingTrack) -> FloatArray:
     """Each trait's evidence for a line. The top of a broad hump of drift is none."""
     return evidence_of(track.contrast / np.maximum(_around(track.flanks).max(axis=1), 1))
 
