@@ -171,3 +171,9 @@ def test_another_persons_ecg_gives_no_transit_time():
     analysis = pf.analyze({"ppg": CLEAN, "ecg": other.samples(channel="ecg")}, FS)
     assert analysis.summary["transit"] is None
     assert "another person's ECG" in analysis.summary["notes"][0]
+
+
+def test_noise_on_a_steep_drift_gives_no_good_beat():
+    time = np.arange(600 * 50) / 50
+    x = 50 * np.sin(time / 20) + 0.05 * np.random.default_rng(0).standard_normal(time.size)
+    assert not pf.find_beats(x, 50).good.any()

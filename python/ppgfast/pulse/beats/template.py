@@ -132,6 +132,9 @@ def _correlate_stretched(
     """The r of `beats` at a common length, and its median around each: 0 if they are too few."""
     starts, stops = (beats.position + phase * lengths for phase in _OWN_PHASES)
     shapes = resample_segments(trace.level, starts, stops, _PHASES.size)
+    # On a steep baseline all levels are one ramp, and even noise would match.
+    baseline_rise = trace.drift(beats.sample) * (stops - starts)
+    shapes -= np.multiply.outer(baseline_rise, np.linspace(0, 1, _PHASES.size))
     around = template_windows(trace, beats.sample)
     r = template_correlation(shapes, np.full(lengths.size, _PHASES.size), *around)
     return r, window_median(r, *around) * (around[1] - around[0] >= _ENOUGH_BEATS)

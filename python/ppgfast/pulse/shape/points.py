@@ -37,6 +37,9 @@ _DICROTIC_RISE_S = 0.22  # the longest time from the e wave to the inflection, i
 _LEAST_EASING = 0.003
 # Without a minimum, the notch is where the curvature has dropped to this share of the e wave.
 _NOTCH_CURVATURE = 0.7
+# In stiff arteries the fall only eases at the notch. The bend is then sharp, as that of a smooth
+# tail is not: the curvature halves within this time, in a beat of 1 s.
+_SHARP_BEND_S = 0.045
 
 
 def pulse_points(
@@ -196,7 +199,8 @@ class _Wave:
         """The notch, the inflection and the diastolic peak."""
         slope, curvature = self.slope, self.curvature
         sharpest = curvature.at(e)
-        latest = np.minimum(e + _DICROTIC_RISE_S * self._pace(onset, end), end)
+        pace = self._pace(onset, end)
+        latest = np.minimum(e + _DICROTIC_RISE_S * pace, end)
         inflection = curvature.falls_to(0, only(e, sharpest > 0), latest)
         gentlest = slope.at(inflection)
         easing = gentlest - slope.at((-slope).highest(inflection, end))
@@ -204,7 +208,8 @@ class _Wave:
 
         diastolic = slope.falls_to(0, only(inflection, gentlest > 0), end)
         minimum = slope.falls_to(0, only(inflection, diastolic < end), peak)
-        bend = curvature.falls_to(_NOTCH_CURVATURE * sharpest, e, inflection)
+        halved = curvature.falls_to(sharpest / 2, only(e, sharpest > 0), e + _SHARP_BEND_S * pace)
+        bend = curvature.falls_to(_NOTCH_CURVATURE * sharpest, e, either(inflection, halved))
         return either(minimum, bend), inflection, diastolic
 
     def _pace(self, onset: FloatArray, end: FloatArray) -> FloatArray:
