@@ -1,25 +1,14 @@
 """How well beats are found on real recordings, beside NeuroKit2."""
 
-import warnings
-
-import neurokit2 as nk
 import numpy as np
 import pandas as pd
 
 import ppgfast as pf
+from benchmarks.accuracy.references import PEER_METHODS, neurokit_peaks_s
 from benchmarks.signals import FS, mimic_records, recordings_folder
 from tests.naive.beats import distances, f1_at_best_lag
 
-PEER_METHODS = ("elgendi", "charlton")
 NOISE_HOURS = 24
-
-
-def neurokit_peaks_s(x, method):
-    """NeuroKit2 at its best: it cannot take NaN, so gaps are bridged for it."""
-    known = np.flatnonzero(np.isfinite(x))
-    cleaned = nk.ppg_clean(np.interp(np.arange(x.size), known, x[known]), sampling_rate=int(FS))
-    with warnings.catch_warnings(action="ignore"):
-        return nk.ppg_findpeaks(cleaned, sampling_rate=int(FS), method=method)["PPG_Peaks"] / FS
 
 
 def against_the_ecg(records) -> list[str]:
@@ -27,7 +16,7 @@ def against_the_ecg(records) -> list[str]:
     for record in records:
         x, r_peaks_s = record["ppg"].astype(float), record["r_peaks_auto"] / FS
         beats = pf.find_beats(x, FS)
-        found = [beats.peak_s, *(neurokit_peaks_s(x, method) for method in PEER_METHODS)]
+        found = [beats.peak_s, *(neurokit_peaks_s(x, FS, method) for method in PEER_METHODS)]
         rows.append([*(f1_at_best_lag(times, r_peaks_s) for times in found), beats.good.mean()])
     scores, af = np.array(rows), np.array([bool(record["af"]) for record in records])
     lines = [
@@ -86,13 +75,9 @@ def good_in_noise() -> list[str]:
     return lines
 
 
-def report() -> str:
+def report() -> dict[str, str]:
     records = list(mimic_records().values())
     others = [record for record in records if not record["af"]]
     measures = ["| measure | ppgfast | target |", "|---|---|---|", short_clips()]
     measures += [*stream_agreement(others), *good_in_noise()]
-    return "\n".join([*against_the_ecg(records), "", *measures])
-
-
-if __name__ == "__main__":
-    print(report())
+    return {"beat f1": "\n".join(against_the_ecg(records)), "beat checks": "\n".join(measures)}

@@ -1,8 +1,6 @@
 """`variability` beside NeuroKit2 on the same intervals, and R peaks and transit time."""
 
-import os
 import warnings
-from pathlib import Path
 
 import neurokit2 as nk
 import numpy as np
@@ -10,6 +8,7 @@ import pandas as pd
 from neurokit2.hrv.hrv_nonlinear import _hrv_nonlinear_poincare as poincare
 
 import ppgfast as pf
+from benchmarks.signals import mimic_records
 from ppgfast.pulse.timing.r_peaks import find_r_peaks
 
 NEUROKIT_NAMES = {
@@ -52,15 +51,20 @@ def neurokit(peaks, fs):
 def agreement(records):
     pairs = [
         (
-            pf.variability(r["r_peaks_auto"] / float(r["fs"])),
+            pf.variability(r["r_peaks_auto"] / float(r["fs"]), intervals="all"),
             neurokit(r["r_peaks_auto"], int(r["fs"])),
         )
         for r in records
     ]
     yield "| measure | median difference from NeuroKit2, % | largest, % |\n|---|---|---|"
+    same = []
     for name in NEUROKIT_NAMES:
         off = [100 * abs(a[name] / b[name] - 1) if b[name] else a[name] for a, b in pairs]
-        yield f"| `{name}` | {np.median(off):.3f} | {max(off):.3f} |"
+        if max(off) < 0.001:
+            same.append(f"`{name}`")
+        else:
+            yield f"| `{name}` | {np.median(off):.2f} | {max(off):.1f} |"
+    yield f"| {', '.join(same)} | 0 | under 0.001 |"
 
 
 def known_powers():
@@ -109,17 +113,12 @@ def transit_errors():
         yield f"| {fs} | " + " | ".join(f"{1000 * error:.2f}" for error in errors) + " | 2 |"
 
 
-def report() -> str:
-    folder = Path(os.environ["PPGFAST_RECORDINGS"]) / "mimic_perform"
-    records = [dict(np.load(file)) for file in sorted(folder.glob("*.npz"))]
-    sections = {
-        "Variability of the R peaks of MIMIC PERform": agreement(records),
-        "Band powers of three known sines": known_powers(),
-        "R peaks": r_peak_agreement(records),
-        "Mean absolute error of transit time, simulated at 40 dB": transit_errors(),
+def report() -> dict[str, str]:
+    records = list(mimic_records().values())
+    tables = {
+        "variability beside neurokit": agreement(records),
+        "known band powers": known_powers(),
+        "r peaks": r_peak_agreement(records),
+        "transit errors": transit_errors(),
     }
-    return "\n\n".join(f"### {title}\n\n" + "\n".join(rows) for title, rows in sections.items())
-
-
-if __name__ == "__main__":
-    print(report())
+    return {name: "\n".join(rows) for name, rows in tables.items()}
