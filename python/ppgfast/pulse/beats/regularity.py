@@ -24,14 +24,14 @@ _MEMORY_S = 10.0
 
 # A stretch is uneven if the median step from one interval to the next, and that from the last of
 # the same class, exceed these shares of the median interval.
-_UNEVEN_STEP = 0.07
+_UNEVEN_STEP = 0.06
 _UNEVEN_CLASS_STEP = 0.055
 # At a slow rate, breathing alone can move the intervals by up to this step. It moves them in waves,
 # so that a step over two beats is this many times as large as a step over one. Fibrillation does so
 # by chance in a short stretch, so this growth is taken with so many more beats on each side.
 _BREATHING_INTERVAL_S = 0.8
 _BREATHING_STEP = 0.15
-_WAVE_GROWTH = 1.28
+_WAVE_GROWTH = 1.3
 _SURROUNDING_BEATS = 60
 # An uneven stretch is irregular only if the signal leaves no doubt. The steps must be this many
 # times the error of a beat's time, and up to twice that as more of the stretch is lost. They must
@@ -44,7 +44,7 @@ _FEWEST_STEPS = 4
 _LEAST_COVER = 0.3
 _LARGEST_ERROR_S = 0.02
 # Where the surrounding beats are uneven too, by this many errors, a stretch needs only this cover.
-_EPISODE_STEP_ERRORS = 18.0
+_EPISODE_STEP_ERRORS = 14.0
 _LEAST_COVER_IN_EPISODE = 0.2
 
 
