@@ -37,6 +37,9 @@ def fuzz(check_one, seeds):
     """Run libFuzzer. The `seeds` start a corpus in a temporary folder."""
     import atheris
 
+    # atheris cannot instrument what an editable install's loader loads, and would fuzz blind.
+    sys.meta_path[:] = [one for one in sys.meta_path if "ScikitBuild" not in type(one).__name__]
+    sys.path.insert(0, str(Path(__file__).parents[2] / "python"))
     with atheris.instrument_imports(include=["ppgfast"]):
         for seed in seeds:
             check_one(seed)

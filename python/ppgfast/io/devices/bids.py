@@ -65,12 +65,8 @@ def _stem(location: Location) -> str:
 def _sidecars(location: Location) -> list[Location]:
     stem = _stem(location)
     if not stem.endswith("_physio"):
-        own = (
-            present([folder_of(location) / f"{stem}.json"])
-            if location.name != f"{stem}.json"
-            else []
-        )
-        return [sidecar for sidecar in own if "SamplingFrequency" in _fields(sidecar, lenient=True)]
+        own = present([folder_of(location) / f"{stem}.json"])
+        return [one for one in own if one.name != location.name and _states_the_rate(one)]
     folders: list[Location] = [folder_of(location)]
     if isinstance(location, Path):
         above = location.absolute().parents
@@ -88,12 +84,15 @@ def _sidecars(location: Location) -> list[Location]:
     return found
 
 
-def _fields(sidecar: Location, *, lenient: bool = False) -> dict[str, Any]:
+def _states_the_rate(sidecar: Location) -> bool:
+    with sidecar.open("rb") as stream:
+        return b'"SamplingFrequency"' in stream.read(_MOST_BYTES)
+
+
+def _fields(sidecar: Location) -> dict[str, Any]:
     with sidecar.open("rb") as stream, suppress(ValueError, RecursionError):
         if isinstance(fields := json.loads(stream.read(_MOST_BYTES)), dict):
             return fields
-    if lenient:
-        return {}
     raise FormatError(f"{sidecar.name} is not valid JSON. Mend it, since it states the rate.")
 
 
