@@ -66,6 +66,8 @@ TEXTS = {
     "lines of packets": lines(DOCUMENTS["packets"]),
     "lines of arrays": lines(DOCUMENTS["pairs"]),
     "lines that are cut short": lines(ROWS) + '{"t": 20000, "pp',
+    "a table under a line of JSON": '{"fs": 50, "leds": [1, 2]}\n'
+    + TABLE[["ppg"]].to_csv(index=False),
     "lines among messages": lines(ROWS[:500]) + "Sensor ready\n" + lines(ROWS[500:]),
 }
 

@@ -214,6 +214,7 @@ def test_sensors_on_interleaved_rows_each_keep_their_rate(tmp_path, suffix, acc_
 
 def test_rows_with_the_name_of_their_sensor_are_parted_by_it(tmp_path):
     lines = [f"{t},PPG,{x},0,0\n{t},ACC,{t},2,3" for t, x in zip(times(25), wave(25), strict=True)]
+    lines[9] = lines[9].replace("PPG", "ppg.")
     (tmp_path / "a.csv").write_text("\n".join(["time_s,type,x,y,z", *lines]))
     recording = pf.read(tmp_path / "a.csv")
     assert (recording.fs, recording.accelerometer.channels) == (25, ("ACC.x", "ACC.y", "ACC.z"))

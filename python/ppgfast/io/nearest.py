@@ -6,7 +6,7 @@ group around that, and last one of the whole file. One that is plainly another s
 """
 
 from collections.abc import Callable, Iterable, Sequence
-from functools import cache
+from functools import cache, lru_cache
 from itertools import takewhile
 
 from ppgfast.io import names
@@ -33,12 +33,15 @@ class Neighbourhood:
         self._vocabulary = frozenset().union(*self._tokens.values())
         self._filled = {array.path[:end] for array in arrays for end in range(len(array.path) + 1)}
         self._least_depth = cache(self._depth_of_shallowest)
+        self._home = cache(self._group_with_data)
 
     def rates(
         self, signal: Signal, fields: Iterable[Signal]
     ) -> list[tuple[Nearness, list[Signal]]]:
         """The `fields` that may state the rate of `signal`, in ranks from the nearest on."""
-        return _ranked(fields, lambda field: self._nearness(signal, field, _rate_subject(field)))
+        return _ranked(
+            fields, lambda field: self._nearness(signal, field, _rate_subject(field.path[-1]))
+        )
 
     def clocks(
         self, signal: Signal, clocks: Iterable[Signal]
@@ -52,11 +55,11 @@ class Neighbourhood:
         return _ranked(clocks, nearness)
 
     def _nearness(self, signal: Signal, other: Signal, subject: frozenset[str]) -> Nearness | None:
+        home = self._home(other.group)
+        if signal.path[: len(home)] != home:
+            return None
         depth = shared_depth(signal.path, other.group)
         if branch := other.group[depth:]:  # such as meta.fs or param.samplingrate.pleth
-            holds_data = other.group[: depth + 1] in self._filled
-            if holds_data and _SETTINGS.isdisjoint(names.words(branch[0])):
-                return None
             within = names.tokens(" ".join(branch))
             subject |= self._telling(set(within) - _SETTINGS) | set(filter(str.isdecimal, within))
         if not subject <= self._tokens[signal]:
@@ -65,6 +68,13 @@ class Neighbourhood:
         named = bool(subject) and _depth(signal) <= self._least_depth(subject, signal.path[:depth])
         grouped = any(map(names.is_known_signal, names.tokens(" ".join(signal.path[:depth]))))
         return int(named or grouped), depth, len(subject), -len(branch)
+
+    def _group_with_data(self, group: tuple[str, ...]) -> tuple[str, ...]:
+        """As much of `group` as holds signals, to which the rates and clocks in it then belong."""
+        for depth, name in enumerate(group):
+            if group[: depth + 1] not in self._filled or _SETTINGS.intersection(names.words(name)):
+                return group[:depth]
+        return group
 
     def _telling(self, tokens: Iterable[str]) -> frozenset[str]:
         return frozenset(t for t in tokens if t in self._vocabulary or names.is_known_signal(t))
@@ -122,9 +132,10 @@ def _depth(signal: Signal) -> int:
     return len(signal.path) - (signal.matrix is not None)
 
 
-def _rate_subject(field: Signal) -> frozenset[str]:
-    subject = names.rate_subject(field.path[-1])
-    return frozenset(names.tokens(field.path[-1]) if subject is None else subject)
+@lru_cache(maxsize=1 << 12)
+def _rate_subject(name: str) -> frozenset[str]:
+    subject = names.rate_subject(name)
+    return frozenset(names.tokens(name) if subject is None else subject)
 
 
 def _tokens(signal: Signal) -> frozenset[str]:

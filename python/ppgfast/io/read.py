@@ -13,7 +13,6 @@ from ppgfast.io import devices
 from ppgfast.io.assemble import assemble
 from ppgfast.io.channels import Names
 from ppgfast.io.contents import Contents
-from ppgfast.io.find import SUFFIXES as SUFFIXES
 from ppgfast.io.find import files_of, main_file, recordings_in
 from ppgfast.io.parts import Joiner
 from ppgfast.io.recording import Recording

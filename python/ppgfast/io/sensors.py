@@ -1,5 +1,7 @@
 """Tables in which a column says whose each row is: a sensor's, or a subject's."""
 
+import re
+import unicodedata
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -27,9 +29,9 @@ class Labels:
     """Numbers the words of one column, block after block."""
 
     def __init__(self, words: Iterable[str] = ()) -> None:
-        listed = list(words)
-        self.numbers = {word: number for number, word in enumerate(dict.fromkeys(listed))}
-        self._take_turns = _take_turns(np.array(listed))
+        self.numbers: dict[str, int] = {}  # by the first spelling of each
+        self._spellings: dict[tuple[str, ...], str] = {}
+        self._take_turns = _take_turns(np.array([self._number(word) for word in words]))
 
     @staticmethod
     def is_key(name: str) -> bool:
@@ -52,13 +54,15 @@ class Labels:
         numbers = [self._number(word.strip()) for word in encoded.dictionary.to_pylist()]
         indices = np.asarray(encoded.indices.fill_null(len(numbers)))
         codes = np.asarray(np.take([*numbers, np.nan], indices), np.float64)
-        self._take_turns |= _take_turns(codes[~np.isnan(codes)])
+        self._take_turns |= _take_turns(codes)
         return codes
 
     def _number(self, word: str) -> float:
-        if word and (word in self.numbers or len(self.numbers) <= _MOST_LABELS):
-            return self.numbers.setdefault(word, len(self.numbers))
-        return np.nan
+        """`PPG`, `ppg` and `PPG.` are one label."""
+        key = tuple(re.findall(r"\w+", unicodedata.normalize("NFKC", word).casefold()))
+        if not key or (key not in self._spellings and len(self.numbers) > _MOST_LABELS):
+            return np.nan
+        return self.numbers.setdefault(self._spellings.setdefault(key, word), len(self.numbers))
 
 
 def split_by_sensor(
@@ -118,6 +122,7 @@ def _values_of(column: Signal) -> set[float]:
 
 def _take_turns(values: NDArray[Any]) -> bool:
     """Whether a few values follow each other in quick succession."""
+    values = values[~np.isnan(values)]
     few = len(set(values[: 16 * _MOST_LABELS].tolist())) <= min(_MOST_LABELS, values.size // 8)
     return few and values.size > 1 and bool(np.mean(values[1:] != values[:-1]) >= _TURNS)
 

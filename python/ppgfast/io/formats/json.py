@@ -12,6 +12,7 @@ import numpy as np
 import pyarrow as pa
 
 from ppgfast._base.blocks import Progress
+from ppgfast._base.errors import FormatError
 from ppgfast.io import limits, names
 from ppgfast.io.contents import Contents
 from ppgfast.io.formats.tables import Rows
@@ -22,6 +23,8 @@ from ppgfast.io.text.read import read_text
 
 _DECODER = json.JSONDecoder()
 _SPACE = re.compile(r"\s*")
+# A serial monitor's flat objects with other lines among them, or a table under a line of JSON.
+_BEGINS_AS_TEXT = re.compile(rb"\s*\{(?:[^\[{\n]*\}\s*\n|.*\}\s*\n\s*[^\s\[{\]}])")
 _DEEPEST = 32
 # An item of an array is a row of a table if it is this short, and is not one of a few subjects or
 # channels, whose lists are longer than this and who have no time.
@@ -242,10 +245,11 @@ def read_json(file: BinaryFile, progress: Progress) -> Contents:
     walker = _Walker(_Text(file, progress), file.name)
     try:
         walker.document()
-    except json.JSONDecodeError:
-        if not re.match(rb"\s*\{[^\[{\n]*\}\s*\n", file.rewound().read(_ROW_CHARACTERS)):
+    except ValueError as error:
+        is_text = _BEGINS_AS_TEXT.match(file.rewound().read(_ROW_CHARACTERS))
+        if isinstance(error, FormatError) or not is_text:
             raise
-        return read_text(file, progress)  # a serial monitor's log, with other lines among them
+        return read_text(file, progress)
     label_matrices(walker.contents)
     return walker.contents
 
