@@ -88,6 +88,7 @@ def test_the_rate_is_found_in_any_nesting(tmp_path, suffix, tree):
         ({"ecg": ECG, "time": times(128)}, "'time' and 'ppg' differ in length"),
         ({"fs": 64, "sampling_rate": 128}, "64, 128 Hz, in 'fs', 'sampling_rate'"),
         ({"ecg": ECG, "fs": np.array([64, 128])}, "64, 128 Hz"),
+        ({"ecg": ECG, "fs": np.array([64, 62.5])}, "64, 62.5 Hz"),
         ({"time_s": times(64), "elapsed_ms": times(64) * 500}, "disagree.*64 Hz"),
     ],
 )
@@ -143,6 +144,12 @@ def test_each_subject_keeps_its_own_rate_and_ecg(tmp_path):
 def test_subjects_side_by_side_in_a_table_keep_their_own_ecg(names, ecg):
     columns = {name: wave(64, 1 + n / 3) for n, name in enumerate(names.split())}
     assert pf.Recording.from_arrays(columns, 64, channel=names.split()[2]).roles.get("ecg") == ecg
+
+
+def test_an_ecg_in_the_ppgs_own_group_is_no_other_subjects(tmp_path):
+    ours = {"ppg": {"v": PPG}, "ecg": {"values": -PPG}}
+    path = write(tmp_path / "a.npz", {"bob": ours, "alice": {"ppg": {"values": PPG}}, "fs": 64})
+    assert pf.read(path, channel="bob.ppg.v").roles["ecg"] == "bob.ecg.values"
 
 
 def test_cells_of_signals_pair_with_cells_of_rates(tmp_path):
@@ -245,6 +252,20 @@ def test_rows_of_two_unknown_sensors_are_not_taken_for_one(tmp_path, key, labels
     recording = pf.read(path, channel=str(raised.value).split("'")[3])
     assert recording.fs == 25
     assert_array_equal(recording.ppg, wave(25))
+
+
+@pytest.mark.parametrize("name", ["sensor", "channel 1", "subject1"])
+def test_a_coarse_wave_is_not_taken_for_the_numbers_of_sensors(tmp_path, name):
+    counts = np.rint(512 + 9 * PPG)
+    path = write(tmp_path / "a.csv", {"time_s": times(64), name: counts, "temp": 36 + PPG})
+    assert_array_equal(pf.read(path, channel=name).ppg, counts)
+
+
+@pytest.mark.parametrize("suffix", TABLES[:2])
+def test_remarks_in_a_few_rows_do_not_part_them(tmp_path, suffix):
+    remarks = np.resize(["PPG", *[""] * 20, "ECG", *[""] * 20], PPG.size)
+    path = write(tmp_path / f"a{suffix}", {"time_s": times(64), "sensor": remarks, "ppg": PPG})
+    assert_array_equal(pf.read(path).ppg, PPG)
 
 
 def test_interleaved_rows_need_no_clock(tmp_path):

@@ -102,14 +102,14 @@ def kind(path: tuple[str, ...], unit: str | None = None) -> str | None:
     """One of `KINDS`, by the innermost name that tells, or else by the unit."""
     derived = any(_DERIVED.intersection(_subject(part)) for part in path)
     lead = None
-    for part in reversed(path):
+    for outwards, part in enumerate(reversed(path)):
         found = None if derived else role(part)
         if "acc" in tokens(part) and not (derived or found in PULSE_KINDS):
             return "acc"
         if found == "ecg" and "ecg" not in tokens(part):  # a lead, unless its group says otherwise
             is_doubtful = len(part) == 1 and unit != "mV"  # "V" may be volts, and "I" intensity
             lead = None if is_doubtful else "ecg"
-        elif found or (_is_other(part) and (part is path[-1] or not _is_numbering(part))):
+        elif found or (_is_other(part) and not (outwards and _is_numbering(part))):
             return found or "other"
     return lead or ("other" if unit and unit.casefold() in _OTHER_UNITS else None)
 

@@ -101,9 +101,11 @@ def nearest_companions(
 
     def nearness(other: Signal) -> Nearness | None:
         depth = shared_depth(ppg.group, other.group)
-        claimed = any(shared_depth(rival.group, other.group) > depth for rival in rivals)
         marks = {token for token in _tokens(other) - _tokens(ppg) if token.isalpha()} - _COMMON
-        claimed |= any(marks & _tokens(rival) for rival in rivals)
+        claimed = any(
+            (shared_depth(rival.group, other.group), bool(marks & _tokens(rival))) > (depth, False)
+            for rival in rivals
+        )
         if claimed or _are_numbered_apart(ppg, other):
             return None
         return depth, len((_tokens(ppg) & _tokens(other)) - set(names.KINDS))

@@ -15,11 +15,11 @@ from ppgfast.io.storage import Scratch
 from ppgfast.io.timing.rows import OwnRows
 from ppgfast.io.timing.stamps import row_blocks
 
-_MOST_LABELS = 64
+_MOST_LABELS, _MOST_NUMBERED_SENSORS = 64, 8
 _OWNERS = frozenset({"device", "subject", "participant", "patient"})
-_KEYS = _OWNERS | {"sensor", "channel", "signal", "stream"}
+_KEYS = _OWNERS | {"sensor", "channel", "stream"}
 # These may head anything, so their values part the rows only if they take turns.
-_VAGUE_KEYS = frozenset({"type", "tag", "source", "name", "variable", "id"})
+_VAGUE_KEYS = frozenset({"type", "signal", "tag", "source", "name", "variable", "id"})
 # Sensors take turns if at least this share of the rows has another than the row before.
 _TURNS = 0.2
 _KEY_ENDINGS = frozenset({"id", "name", "type", "label"})
@@ -30,6 +30,7 @@ class Labels:
 
     def __init__(self, words: Iterable[str] = ()) -> None:
         self.numbers: dict[str, int] = {}  # by the first spelling of each
+        self._rows = self._labelled_rows = 0
         self._spellings: dict[tuple[str, ...], str] = {}
         self._take_turns = _take_turns(np.array([self._number(word) for word in words]))
 
@@ -46,7 +47,8 @@ class Labels:
         )
         has_other = sum(names.kind((word,)) is not None for word in self.numbers) > 1
         is_key = self.is_key(name) or (name.casefold() in _VAGUE_KEYS and self._take_turns)
-        return len(self.numbers) > 1 and (is_key or (has_pulse and has_other))
+        are_remarks = 2 * self._labelled_rows < self._rows and len(self.numbers) <= _MOST_LABELS
+        return len(self.numbers) > 1 and not are_remarks and (is_key or (has_pulse and has_other))
 
     def codes(self, cells: Any) -> NDArray[np.float64]:
         """The number of each of Arrow's `cells`, or NaN for an empty one."""
@@ -55,6 +57,8 @@ class Labels:
         indices = np.asarray(encoded.indices.fill_null(len(numbers)))
         codes = np.asarray(np.take([*numbers, np.nan], indices), np.float64)
         self._take_turns |= _take_turns(codes)
+        self._rows += codes.size
+        self._labelled_rows += int(np.count_nonzero(~np.isnan(codes)))
         return codes
 
     def _number(self, word: str) -> float:
@@ -87,26 +91,30 @@ def split_by_sensor(
 
 def split_by_number(table: Contents) -> None:
     """Part the rows of a table in which subjects or sensors go by a number."""
-    has_ppg = any(column.kind in names.PULSE_KINDS for column in table.signals)
-    for key in table.signals if len(table.signals) > 1 else ():
-        words = set(names.words(key.name))
-        is_owner = Labels.is_key(key.name) and not words.isdisjoint(_OWNERS)
-        is_sensor = (Labels.is_key(key.name) or words == {"type"}) and words != {"signal"}
-        if not (
-            key.length and (is_owner or (is_sensor and not has_ppg and _take_turns(key.head())))
-        ):
-            continue
-        seen = _values_of(key)
-        others = [one for one in table.signals if one is not key and one.length == key.length]
-        if 1 < len(seen) <= _MOST_LABELS and all(map(float.is_integer, seen)):
+    for key in table.signals:
+        if numbers := _numbers_of_sensors(key, table.signals):
             labels = Labels()
-            labels.numbers = {f"{key.name} {number:.0f}": int(number) for number in sorted(seen)}
-            rest = [one for one in table.signals if one.length != key.length]
-            table.signals, table.is_table = (
-                split_by_sensor(others, key, labels, Scratch()) + rest,
-                False,
-            )
+            labels.numbers = {f"{key.name} {number}": number for number in numbers}
+            columns = [one for one in table.signals if one.length == key.length and one is not key]
+            settings = [one for one in table.signals if one.length != key.length]
+            table.signals = split_by_sensor(columns, key, labels, Scratch()) + settings
+            table.is_table = False
             return
+
+
+def _numbers_of_sensors(key: Signal, columns: Sequence[Signal]) -> list[int]:
+    """The values of a column that parts the rows. One called `sensor` may as well be the wave."""
+    is_numbered = any(map(str.isdecimal, key.name))  # as `channel 1` and `subject2` are
+    if is_numbered or not key.length or not (Labels.is_key(key.name) or key.name == "type"):
+        return []
+    rest = [one for one in columns if one is not key and not names.is_time(one.name)]
+    most = _MOST_LABELS
+    if _OWNERS.isdisjoint(names.words(key.name)):
+        has_ppg = any(one.kind in names.PULSE_KINDS for one in rest)
+        most = 0 if has_ppg or not _take_turns(key.head()) else _MOST_NUMBERED_SENSORS
+    seen = _values_of(key) if most and rest else set()
+    are_labels = 1 < len(seen) <= most and all(map(float.is_integer, seen))
+    return sorted(map(int, seen)) if are_labels else []
 
 
 def _values_of(column: Signal) -> set[float]:

@@ -128,7 +128,7 @@ class Rows:
                 return
             if is_clock(first[0]):
                 self._clocks[path] = Clock()
-            elif _as_numbers(cells) is None or Labels.is_key((self._group + path or ("",))[-1]):
+            elif _as_numbers(cells) is None:
                 self._labels[path] = Labels()
         if path in self._clocks:
             yield path, self._clocks[path].seconds(cells)

@@ -29,8 +29,9 @@ _NEAREST: Nearness = (2,)
 # A sensor that takes turns with others, or whose packets bear one stamp, may end this share of
 # the rows before or after its clock.
 _RAGGED = 0.05
-# The values of a rate that is logged with each row may stray by this share.
-_STEADY_RATE = 0.1
+# The values of a rate that is logged with each row may stray by this share. So few values are a
+# list of several signals' rates.
+_STEADY_RATE, _LONGEST_LIST = 0.1, 16
 
 
 @dataclass(frozen=True)
@@ -221,7 +222,7 @@ def _rates_in(stating: Signal) -> list[float]:
     """The rate that a field states, or several if it is a list of rates."""
     values = stating.head().astype(np.float64) * (1e3 if "khz" in names.words(stating.name) else 1)
     values = values[(values > 0) & (values < math.inf)]
-    if values.size and np.ptp(values) <= _STEADY_RATE * values[0]:
+    if values.size > _LONGEST_LIST and np.ptp(values) <= _STEADY_RATE * values[0]:
         return [float(np.median(values))]
     return list(dict.fromkeys(values.tolist()))
 
