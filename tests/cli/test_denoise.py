@@ -34,10 +34,20 @@ def test_it_writes_what_the_function_returns(run, pulse, flags, options):
     assert_allclose(pd.read_csv("out.csv")["ppg"], expected, atol=1e-9)
 
 
+def test_the_baseline_comes_off_first(run, pulse):
+    assert run("both.csv --remove-baseline").exit_code == 0
+    expected = pf.clean(pf.remove_baseline(pulse, 125), 125)
+    assert_allclose(pd.read_csv("both.csv")["ppg"], expected, atol=1e-9)
+    assert run("alone.csv --cutoff 0.6 --method none").exit_code == 0
+    expected = pf.remove_baseline(pulse, 125, cutoff_hz=0.6)
+    assert_allclose(pd.read_csv("alone.csv")["ppg"], expected, atol=1e-9)
+
+
 @pytest.mark.parametrize(
     ("line", "message"),
     [
         ("in.csv --overwrite", "is an input"),
+        ("out.csv --cutoff 0", "cutoff_hz=0"),
         ("out.xlsx", ".csv or .parquet"),
         ("out.csv --method clean --level 3", "Leave out --level"),
         ("out.csv --method wavelets", "Did you mean 'wavelet'"),

@@ -30,6 +30,16 @@ def test_blocks_of_any_size_give_the_result_in_memory(recording, block_samples, 
     assert (len(blocks) > 1) == bool(options["noise_window"] and block_samples < recording.length)
 
 
+def test_the_baseline_comes_off_blocks_as_it_does_in_memory():
+    recording = pf.simulate(
+        1500, 25, snr_db=10, gaps=[(300, 303), (390, 430), (700, 990)]
+    ).recording
+    level = pf.remove_baseline(recording.ppg, 25, cutoff_hz=0.5)
+    blocks = list(denoised_blocks(recording, noise_window=20, baseline_hz=0.5, block_samples=2500))
+    assert len(blocks) > 10
+    assert_allclose(np.concatenate(blocks), pf.denoise(level, fs=25, noise_window=20), atol=1e-8)
+
+
 def test_cleaned_blocks_give_the_result_in_memory(recording):
     blocks = list(cleaned_blocks(recording))
     assert len(blocks) > 1

@@ -1,7 +1,6 @@
-"""`ppgfast compare`: rank denoising choices on a recording."""
+"""`ppgfast compare`: rank wavelets and filters for a purpose, on your recordings."""
 
-import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -18,8 +17,14 @@ if TYPE_CHECKING:
     from ppgfast._base.arrays import FloatArray
     from ppgfast.io.recording import Recording
 
-# Recordings whose rates differ by less than this share the levels and filters that suit them.
-_RATE_TOLERANCE = 0.01
+# Beside the criterion's own column, the terminal shows this one, under this heading.
+_SECOND_COLUMNS = {
+    "snr": ("prd_pct", "PRD, %"),
+    "risk": ("prd_pct", "PRD, %"),
+    "timing": ("missed_pct", "missed, %"),
+    "shape": ("point_error_ms", "points, ms"),
+    "compression": ("needed_pct", "needed, %"),
+}
 
 
 def _listed(help_text: str) -> Any:
@@ -28,8 +33,17 @@ def _listed(help_text: str) -> Any:
 
 def command(
     files: Annotated[
-        list[Path], typer.Argument(metavar="FILE...", help="Clean recordings, at one rate.")
+        list[Path],
+        typer.Argument(metavar="FILE...", help="Recordings: clean ones, unless it is --for risk."),
     ],
+    criterion: Annotated[
+        str,
+        typer.Option(
+            "--for",
+            metavar="PURPOSE",
+            help="snr, timing or shape, under added noise; risk, as recorded; or compression.",
+        ),
+    ] = "snr",
     out: Annotated[
         Path | None,
         typer.Option(metavar="DIR", help="Folder for comparison.csv and heatmap.html."),
@@ -47,53 +61,107 @@ def command(
         bool, typer.Option("--stationary", help="Also try the undecimated transform.")
     ] = False,
     snr: Annotated[str, _listed("The SNR in decibels once the noise is added.")] = "10",
-    noise: Annotated[str, _listed("white, wander, hum, hum60, bursts; + joins them.")] = "white",
-    baselines: Annotated[
-        str | None, _listed("butterworth, chebyshev2, median, savgol, clean; or none.")
+    noise: Annotated[
+        str | None, _listed("white (the default), wander, hum, hum60, bursts; + joins them.")
     ] = None,
+    noise_file: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Your own recording of noise.")
+    ] = None,
+    baselines: Annotated[
+        str | None,
+        _listed("Of butterworth, chebyshev2, median, savgol, remove_baseline, clean; or none."),
+    ] = None,
+    keep: Annotated[
+        float, typer.Option(metavar="PCT", help="For compression: the share to keep.")
+    ] = 10.0,
+    target_prd: Annotated[
+        float, typer.Option(metavar="PCT", help="For compression: the error to find the share of.")
+    ] = 5.0,
+    per_recording: Annotated[
+        bool, typer.Option("--per-recording", help="Also rank each recording by itself.")
+    ] = False,
     repeats: Annotated[int, typer.Option(help="Draws of each noise.")] = 3,
     seed: Annotated[int, typer.Option(help="The same seed gives the same noise.")] = 0,
     top: Annotated[int, typer.Option(min=1, help="How many choices to print.")] = 10,
     overwrite: options.Overwrite = False,
 ) -> None:
-    """Add noise to a recording, denoise it in many ways and rank them."""
+    """Rank wavelets, filters and doing nothing for a purpose, on your own recordings."""
+    from ppgfast._base.arguments import as_choice
     from ppgfast.io.output import atomic_folder, write_csv
-    from ppgfast.view.figures.comparison import comparison_figure
-    from ppgfast.workflows.compare import compare_wavelets
+    from ppgfast.view.figures.comparison_page import write_page
+    from ppgfast.workflows.compare.choices import Grid
+    from ppgfast.workflows.compare.noise import RecordedNoise, as_noises
+    from ppgfast.workflows.compare.run import run_comparison
+    from ppgfast.workflows.compare.scores import CRITERIA
+    from ppgfast.workflows.compare.signals import as_signals
+    from ppgfast.workflows.compare.verdict import rounds_of
 
-    lists: dict[str, Any] = {
-        "wavelets": _split(wavelets, "--wavelets"),
-        "levels": _split(levels, "--levels", int),
-        "rules": _split(rules, "--rules"),
-        "shrinks": _split(shrinks, "--shrinks"),
-        "snr_db": _split(snr, "--snr", float),
-        "noise": _split(noise, "--noise"),
-        "baselines": [] if baselines == "none" else _split(baselines, "--baselines"),
-    }
-    recordings = _opened(files, fs, channel)
-    signals = [_excerpt(recording, start, duration) for recording in recordings]
+    as_choice(criterion, "--for", CRITERIA)
+    grid = Grid(
+        _split(wavelets, "--wavelets"),
+        _split(levels, "--levels", int),
+        _split(rules, "--rules"),
+        _split(shrinks, "--shrinks"),
+        (False, True) if stationary else False,
+        preset,
+    )
+    snrs_db, kinds = _split(snr, "--snr", float) or [], _split(noise, "--noise")
+    recordings = [_opened(file, fs, channel) for file in files]
+    excerpts = [_excerpt(recording, start, duration) for recording in recordings]
+    rates, names = [recording.fs for recording in recordings], [str(file) for file in files]
+    signals = as_signals(excerpts, rates, grid.most_samples, names)
+    noises = as_noises(kinds or "white", None, rates) if kinds or not noise_file else []
+    if noise_file:
+        recordings.append(_opened(noise_file, fs, channel))
+        noises.append(RecordedNoise(_excerpt(recordings[-1], 0, duration), recordings[-1].fs))
+
     inputs = [file for recording in recordings for file in recording.files]
     saving = atomic_folder(out, inputs=inputs, overwrite=overwrite) if out else nullcontext()
     with saving as folder, progress_bar("Comparing") as progress:
-        table = compare_wavelets(
+        comparison = run_comparison(
             signals,
-            recordings[0].fs,
-            **{name: values for name, values in lists.items() if values is not None},
-            stationary=(False, True) if stationary else False,
-            preset=preset,
+            criterion,
+            grid,
+            noises=noises,
+            snr_db=snrs_db,
+            baselines=_baselines(baselines, rates),
+            keep_pct=keep,
+            target_prd_pct=target_prd,
             repeats=repeats,
             seed=seed,
             progress=progress,
         )
+        table = comparison.table()
+        each = comparison.by_recording(names) if per_recording else None
         if folder:
-            name = recordings[0].name if len(files) == 1 else f"{len(files)} recordings"
             write_csv(table, folder / "comparison.csv")
-            comparison_figure(table, f"Denoising {name}").write_html(folder / "heatmap.html")
-    for _, rows in table.groupby(["noise", "input_snr_db"], sort=False):
-        _print_ranking(rows, top)
-    typer.echo(
-        f"Saved comparison.csv and heatmap.html in {out}." if out else "--out DIR saves all."
-    )
+            if each is not None:
+                write_csv(each, folder / "by_recording.csv")
+            subject = recordings[0].name if len(files) == 1 else f"{len(files)} recordings"
+            write_page(
+                comparison, table, f"{subject}, for {criterion}", top, folder / "heatmap.html"
+            )
+
+    for rows in rounds_of(table):
+        _print_ranking(rows, top, len(files))
+    if any(signal.extra_levels for signal in signals):
+        typer.echo(
+            f"Levels and calls are for {min(rates):g} Hz. Add a level for each doubling of that; "
+            "--per-recording gives each file's own."
+        )
+    if each is not None:
+        _print_winners(each)
+    tables = "comparison.csv, by_recording.csv" if per_recording else "comparison.csv"
+    typer.echo(f"Saved {tables} and heatmap.html in {out}." if out else "--out DIR saves all.")
+
+
+def _baselines(text: str | None, rates: list[float]) -> list[str]:
+    from ppgfast.pulse.sampling import LOWEST_FS_HZ
+    from ppgfast.workflows.compare.baselines import BASELINES, DEFAULT_BASELINES
+
+    if text is None:
+        return list(BASELINES if min(rates) >= LOWEST_FS_HZ else DEFAULT_BASELINES)
+    return [] if text == "none" else _split(text, "--baselines") or []
 
 
 def _split(text: str | None, flag: str, kind: Callable[[str], Any] = str) -> list[Any] | None:
@@ -106,22 +174,14 @@ def _split(text: str | None, flag: str, kind: Callable[[str], Any] = str) -> lis
         ) from None
 
 
-def _opened(files: list[Path], fs: float | None, channel: str | None) -> "list[Recording]":
+def _opened(file: Path, fs: float | None, channel: str | None) -> "Recording":
     from ppgfast.io.read import open_recording
 
-    recordings = []
-    for file in files:
-        with progress_bar("Reading") as progress:
-            recording = open_recording(file, fs=fs, channel=channel, progress=progress)
-        for assumption in recording.assumptions:
-            typer.echo(assumption, err=True)
-        recordings.append(recording)
-        if not math.isclose(recording.fs, recordings[0].fs, rel_tol=_RATE_TOLERANCE):
-            raise ArgumentError(
-                f"{files[0]} is at {recordings[0].fs:g} Hz and {file} at {recording.fs:g} Hz. "
-                "The best level depends on the rate, so compare each rate by itself."
-            )
-    return recordings
+    with progress_bar("Reading") as progress:
+        recording = open_recording(file, fs=fs, channel=channel, progress=progress)
+    for assumption in recording.assumptions:
+        typer.echo(assumption, err=True)
+    return recording
 
 
 def _excerpt(recording: "Recording", start_s: float, duration_s: float) -> "FloatArray":
@@ -142,25 +202,61 @@ def _excerpt(recording: "Recording", start_s: float, duration_s: float) -> "Floa
     return recording.samples(int(start_s * recording.fs), round(stop_s * recording.fs))
 
 
-def _print_ranking(rows: "pd.DataFrame", top: int) -> None:
-    """The best choices under one noise, the best of each other method, and the calls."""
-    winner = rows.iloc[0]
-    best = rows.drop_duplicates("method")
-    shown = rows[(rows["rank"] <= top) | rows.index.isin(best.index)]
-    names = shown["setting"].where(
-        shown["method"] == "wavelet", shown["method"] + " " + shown["setting"]
-    )
-    width = names.str.len().max()
-    typer.echo(f"Noise: {winner['noise']} at {winner['input_snr_db']:g} dB, {len(rows):,} choices")
-    typer.echo(f"rank  {'choice':{width}}  {'gain, dB':>13}  {'PRD, %':>7}  {'time, ms':>8}")
-    for name, row in zip(names, shown.itertuples(), strict=True):
-        spread = "" if math.isnan(row.snr_gain_db_std) else f" ± {row.snr_gain_db_std:.2f}"  # type: ignore[arg-type]
-        gain = f"{row.snr_gain_db:.2f}{spread}"
-        typer.echo(
-            f"{row.rank:4}  {name:{width}}  {gain:>13}  {row.prd_pct:7.2f}  {row.time_ms:8.2f}"
-        )
-    typer.echo(f"Apply the winner with:\n  {winner['call']}")
-    if winner["method"] != "wavelet":
-        wavelet = best[best["method"] == "wavelet"].iloc[0]
-        typer.echo(f"Apply the best wavelet with:\n  {wavelet['call']}")
+def _print_ranking(rows: "pd.DataFrame", top: int, recordings: int) -> None:
+    """The best choices of one round and of each method, the verdict, and the calls."""
+    from ppgfast.workflows.compare import verdict
+    from ppgfast.workflows.compare.scores import CRITERIA
+
+    winner, shown = rows.iloc[0], verdict.shortlist(rows, top)
+    criterion = CRITERIA[winner["criterion"]]
+    second, second_heading = _SECOND_COLUMNS[winner["criterion"]]
+    columns: dict[str, Iterable[str]] = {
+        "rank": shown["rank"].astype(str) + shown["ties"].map({True: "=", False: " "}),
+        "choice": verdict.names_of(shown),
+        f"{criterion.label}, {criterion.unit}": shown[criterion.column].map("{:z.2f}".format),
+        "behind (95 %)": [
+            f"{row.behind:.2f} ({row.behind_low:z.2f} to {row.behind_high:z.2f})".replace(
+                " (nan to nan)", ""
+            )
+            for row in shown.itertuples()
+        ],
+        second_heading: shown[second].map("{:.2f}".format),
+        "time, ms": shown["time_ms"].map("{:.2f}".format),
+    }
+    typer.echo(f"{verdict.condition_of(rows)}, {len(rows):,} choices; = marks a tie for first")
+    _print_columns(columns, left={"choice"})
+    for sentence in verdict.verdict(rows, recordings):
+        typer.echo(sentence)
+    if not verdict.is_nothing_best(rows):
+        typer.echo(f"Apply the winner with:\n  {winner['call']}")
+        wavelets = rows[rows["method"] == "wavelet"]
+        if winner["method"] != "wavelet" and len(wavelets):
+            typer.echo(f"Apply the best wavelet with:\n  {wavelets['call'].iloc[0]}")
     typer.echo()
+
+
+def _print_winners(each: "pd.DataFrame") -> None:
+    from ppgfast.workflows.compare import verdict
+    from ppgfast.workflows.compare.scores import CRITERIA
+
+    winners, criterion = each[each["rank"] == 1], CRITERIA[each["criterion"].iloc[0]]
+    columns = {
+        "recording": winners["recording"],
+        "Hz": winners["fs"].map("{:g}".format),
+        "noise": winners["noise"],
+        "SNR, dB": winners["input_snr_db"].map("{:.0f}".format),
+        "winner": verdict.names_of(winners),
+        f"{criterion.label}, {criterion.unit}": winners[criterion.column].map("{:z.2f}".format),
+    }
+    _print_columns(columns, left={"recording", "noise", "winner"})
+    typer.echo()
+
+
+def _print_columns(columns: Mapping[str, Iterable[str]], left: set[str]) -> None:
+    padded = []
+    for heading, values in columns.items():
+        cells = [heading, *values]
+        width = max(map(len, cells))
+        padded.append([c.ljust(width) if heading in left else c.rjust(width) for c in cells])
+    for line in zip(*padded, strict=True):
+        typer.echo("  ".join(line))

@@ -24,7 +24,14 @@ def command(
     channel: options.Channel = None,
     method: Annotated[
         str | None,
-        typer.Option(metavar="clean|wavelet", help="clean, unless a wavelet option is given."),
+        typer.Option(metavar="clean|wavelet|none", help="clean, unless a wavelet option is given."),
+    ] = None,
+    remove_baseline: Annotated[
+        bool, typer.Option("--remove-baseline", help="First take off the baseline's wander.")
+    ] = False,
+    cutoff: Annotated[
+        float | None,
+        typer.Option(metavar="HZ", help="The same, below this frequency in place of 0.35 Hz."),
     ] = None,
     wavelet: Annotated[str | None, _option("Any discrete wavelet; db4 by default.")] = None,
     level: Annotated[int | None, _option("By default it suits the sampling rate.")] = None,
@@ -44,6 +51,7 @@ def command(
 ) -> None:
     """Write a recording's PPG without its noise, as the columns time_s and ppg."""
     from ppgfast._base.arguments import as_choice
+    from ppgfast.dsp.baseline import CUTOFF_HZ
     from ppgfast.io.read import open_recording
     from ppgfast.workflows import denoise_file
 
@@ -58,9 +66,12 @@ def command(
     settings = {name: value for name, value in settings.items() if value is not None}
     if method is None:
         method = "wavelet" if settings else "clean"
-    if as_choice(method, "--method", ("clean", "wavelet")) == "clean" and settings:
+    if as_choice(method, "--method", ("clean", "wavelet", "none")) != "wavelet" and settings:
         flag = "--" + next(iter(settings)).replace("_", "-")
-        raise ArgumentError(f"--method clean has nothing to tune. Leave out {flag}, or the method.")
+        raise ArgumentError(
+            f"--method {method} has nothing to tune. Leave out {flag}, or the method."
+        )
+    baseline_hz = CUTOFF_HZ if remove_baseline and cutoff is None else cutoff
     denoise_file.as_signal_path(out)
 
     with progress_bar("Reading") as progress:
@@ -68,13 +79,17 @@ def command(
     for assumption in recording.assumptions:
         typer.echo(assumption, err=True)
     if method == "clean":
-        blocks = denoise_file.cleaned_blocks(recording)
+        blocks = denoise_file.cleaned_blocks(recording, baseline_hz)
+    elif method == "none":
+        blocks = denoise_file.plain_blocks(recording, baseline_hz)
     else:
         settings["noise_window"] = settings.get("noise_window", _NOISE_WINDOW_S) or None
-        blocks = denoise_file.denoised_blocks(recording, **settings)
+        blocks = denoise_file.denoised_blocks(recording, baseline_hz=baseline_hz, **settings)
     with progress_bar("Denoising") as progress:
         denoise_file.write_signal(blocks, recording, out, overwrite=overwrite, progress=progress)
+    how = "not denoised" if method == "none" else f"by the {method} method"
+    baseline = "" if baseline_hz is None else f", without its baseline below {baseline_hz:g} Hz"
     typer.echo(
         f"Wrote {out}: {recording.duration_s:,.1f} s of {recording.roles['ppg']} "
-        f"at {recording.fs:g} Hz, by the {method} method."
+        f"at {recording.fs:g} Hz, {how}{baseline}."
     )

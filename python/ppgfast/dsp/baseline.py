@@ -19,7 +19,7 @@ from ppgfast._engine.protocols.cwt import Bank, CwtKernels
 from ppgfast.dsp.axes import along_last_axis
 from ppgfast.dsp.banks import CACHED_BANKS, CACHED_TAPS, require_filter_memory
 from ppgfast.dsp.prediction import continued, reach_of_filling
-from ppgfast.dsp.wavelets import WaveletLike, filter_bank
+from ppgfast.dsp.wavelets import WaveletLike, filter_bank, smoothing_response
 
 # Between breathing at 15 a minute and a pulse of 30, with a wavelet sharp enough to part the two.
 CUTOFF_HZ = 0.35
@@ -116,13 +116,10 @@ def _group(period: float) -> int:
 @lru_cache(maxsize=CACHED_BANKS)
 def _taps(filters: bytes, period: float) -> FloatArray:
     """The zero-phase filter that gives the baseline. It sums to 1."""
-    analysis, _, synthesis, _ = np.frombuffer(filters).reshape(4, -1)
-    round_trip = np.convolve(analysis, synthesis)
-    if not math.isclose(round_trip.sum(), 2, rel_tol=0.01):
+    bank = np.frombuffer(filters).reshape(4, -1)
+    if not math.isclose(bank[0].sum() * bank[2].sum(), 2, rel_tol=0.01):
         raise ArgumentError("wavelet has no low-pass filter of a wavelet. Pass one such as 'sym8'.")
-    round_trip /= round_trip.sum()
-    lags = np.arange(round_trip.size) - round_trip.size // 2
-    radius = math.ceil(min(lags[-1] * period / 2, 2.0**62))
+    radius = math.ceil(min((bank.shape[1] - 1) * period / 2, 2.0**62))
     what = f"a cutoff of one cycle in {period:.3g} samples"
     require_filter_memory(2 * radius, 2 * radius, what, "Raise cutoff_hz.")
 
@@ -131,7 +128,7 @@ def _taps(filters: bytes, period: float) -> FloatArray:
     in_cutoffs = np.arange(min(size // 2, _WIDEST_CUTOFFS * size / period) + 1) * period / size
     response = np.ones(in_cutoffs.size)
     for octave in range(_OCTAVES):
-        response *= np.cos(np.outer(in_cutoffs * np.pi / 2 ** (octave + 1), lags)) @ round_trip
+        response *= smoothing_response(bank, in_cutoffs * np.pi / 2 ** (octave + 1))
     half = np.fft.irfft(response, size)[: radius + 1]
     kept = np.count_nonzero(np.cumsum(np.abs(half[::-1])) > _TAIL / 2)
     taps = np.concatenate([half[kept - 1 : 0 : -1], half[:kept]])

@@ -70,6 +70,13 @@ def filter_bank(wavelet: WaveletLike) -> FloatArray:
     return np.pad(bank, [(0, 0), (0, 1)]) if bank.shape[1] % 2 else bank
 
 
+def smoothing_response(bank: FloatArray, radians: FloatArray) -> FloatArray:
+    """The gain of one undecimated level's approximation, there and back. It is 1 at 0 radians."""
+    round_trip = np.convolve(bank[0], bank[2])
+    lags = np.arange(round_trip.size) - round_trip.size // 2
+    return np.asarray(np.cos(np.outer(radians, lags)) @ round_trip / round_trip.sum())
+
+
 def as_mode(mode: str | int) -> int:
     """The engine's code for a mode name, or for a value of `pywt.Modes`."""
     if isinstance(mode, str):

@@ -7,6 +7,7 @@ The names listed here are public, and the modules are not. Each figure is a
 from ppgfast._base.lazy import load_name as _load_name
 
 _HOMES = {
+    "coherence_figure": "figures.phases",
     "comparison_figure": "figures.tables",
     "cycle_figure": "figures.tables",
     "indices_figure": "figures.tables",
@@ -16,6 +17,7 @@ _HOMES = {
     "scalogram_figure": "figures.signal",
     "signal_figure": "figures.signal",
     "spectrum_figure": "figures.signal",
+    "synchrosqueeze_figure": "figures.phases",
     "templates_figure": "figures.tables",
     "transit_figure": "figures.tables",
     "variability_figure": "figures.tables",

@@ -1,4 +1,6 @@
 # What type checkers see in place of the lazy loading.
+from ppgfast.view.figures.phases import coherence_figure as coherence_figure
+from ppgfast.view.figures.phases import synchrosqueeze_figure as synchrosqueeze_figure
 from ppgfast.view.figures.signal import scalogram_figure as scalogram_figure
 from ppgfast.view.figures.signal import signal_figure as signal_figure
 from ppgfast.view.figures.signal import spectrum_figure as spectrum_figure

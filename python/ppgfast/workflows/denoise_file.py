@@ -10,8 +10,9 @@ import pyarrow as pa
 from pyarrow import csv, parquet
 
 from ppgfast._base.arrays import FloatArray
-from ppgfast._base.blocks import Progress
+from ppgfast._base.blocks import Progress, Reader, blocks, with_margins
 from ppgfast._base.errors import ArgumentError
+from ppgfast.dsp.baseline import baseline_margin, remove_baseline
 from ppgfast.dsp.denoise import block_layout, denoise
 from ppgfast.io.output import StrPath, atomic_file
 from ppgfast.io.recording import Recording
@@ -23,9 +24,15 @@ SUFFIXES = (".csv", ".parquet")
 _BLOCK_SAMPLES = 1 << 19
 
 
-def cleaned_blocks(recording: Recording) -> Iterator[FloatArray]:
-    """The result of `clean` on the recording's PPG, in consecutive pieces."""
-    return cleaned_tiles(recording.samples, recording.length, recording.fs)
+def plain_blocks(recording: Recording, baseline_hz: float | None = None) -> Iterator[FloatArray]:
+    """The recording's PPG in consecutive pieces, without its baseline below `baseline_hz`."""
+    read = _reader(recording, baseline_hz)
+    return (read(block.start, block.stop) for block in blocks(recording.length, _BLOCK_SAMPLES))
+
+
+def cleaned_blocks(recording: Recording, baseline_hz: float | None = None) -> Iterator[FloatArray]:
+    """The result of `clean` on what `plain_blocks` gives, in consecutive pieces."""
+    return cleaned_tiles(_reader(recording, baseline_hz), recording.length, recording.fs)
 
 
 def denoised_blocks(
@@ -34,26 +41,34 @@ def denoised_blocks(
     *,
     level: int | None = None,
     noise_window: float | None,
+    baseline_hz: float | None = None,
     block_samples: int = _BLOCK_SAMPLES,
     **options: Any,
 ) -> Iterator[FloatArray]:
-    """The result of `denoise` on the recording's PPG, in consecutive pieces.
+    """The result of `denoise` on what `plain_blocks` gives, in consecutive pieces.
 
     Without a `noise_window` each threshold depends on every sample, so there is one piece.
     """
-    layout: dict[str, Any] = {
-        "level": level,
-        "fs": recording.fs,
-        "noise_window": noise_window,
-    }
-    size, margin = recording.length, 0
+    layout: dict[str, Any] = {"level": level, "fs": recording.fs, "noise_window": noise_window}
+    read, size, margin = _reader(recording, baseline_hz), recording.length, 0
     if noise_window is not None and recording.length > block_samples:
         grid, margin = block_layout(wavelet, **layout)
         size = max(block_samples // grid, 1) * grid
-    for start in range(0, recording.length, size):
-        low = max(start - margin, 0)
-        padded = recording.samples(low, start + size + margin)
-        yield denoise(padded, wavelet, **layout, **options)[start - low :][:size]
+    for block in blocks(recording.length, size, margin):
+        yield denoise(read(block.low, block.high), wavelet, **layout, **options)[block.core]
+
+
+def _reader(recording: Recording, baseline_hz: float | None) -> Reader:
+    if baseline_hz is None:
+        return recording.samples
+    margin = baseline_margin(recording.fs, baseline_hz)
+
+    def read(start: int, stop: int) -> FloatArray:
+        block = with_margins(start, stop, recording.length, margin)
+        samples = recording.samples(block.low, block.high)
+        return remove_baseline(samples, recording.fs, cutoff_hz=baseline_hz)[block.core]
+
+    return read
 
 
 def as_signal_path(path: StrPath) -> Path:
@@ -66,16 +81,16 @@ def as_signal_path(path: StrPath) -> Path:
 
 
 def write_signal(
-    blocks: Iterable[FloatArray],
+    pieces: Iterable[FloatArray],
     source: Recording,
     path: StrPath,
     *,
     overwrite: bool = False,
     progress: Progress | None = None,
 ) -> None:
-    """Write `blocks`, made from `source`, as the columns `time_s` and `ppg`, atomically."""
+    """Write `pieces`, made from `source`, as the columns `time_s` and `ppg`, atomically."""
     with atomic_file(as_signal_path(path), inputs=source.files, overwrite=overwrite) as draft:
-        tables = _tables(blocks, source, progress)
+        tables = _tables(pieces, source, progress)
         first = next(tables)
         with draft.open("wb") as stream, _writer(stream, draft.suffix, first.schema) as writer:
             for table in chain([first], tables):
@@ -83,13 +98,13 @@ def write_signal(
 
 
 def _tables(
-    blocks: Iterable[FloatArray], source: Recording, progress: Progress | None
+    pieces: Iterable[FloatArray], source: Recording, progress: Progress | None
 ) -> Iterator[Any]:
     done = 0
-    for block in blocks:
-        time = np.arange(done, done + block.size) / source.fs
-        yield pa.table({"time_s": time, "ppg": pa.array(block, from_pandas=True)})
-        done += block.size
+    for piece in pieces:
+        time = np.arange(done, done + piece.size) / source.fs
+        yield pa.table({"time_s": time, "ppg": pa.array(piece, from_pandas=True)})
+        done += piece.size
         if progress:
             progress(done / source.length)
 

@@ -1,17 +1,19 @@
 """Which wavelet choices a comparison tries."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from itertools import product
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
 from ppgfast._base.arguments import as_choice, as_count
+from ppgfast._base.arrays import FloatArray
 from ppgfast._base.errors import ArgumentError, ArgumentTypeError
 from ppgfast._engine.protocols.wavelet import SHRINKS
-from ppgfast.dsp.denoise import NAMED_RULES
+from ppgfast.dsp.denoise import NAMED_RULES, denoise
 from ppgfast.dsp.dwt import dwt_max_level
+from ppgfast.workflows.compare.signals import Signal
 
 T = TypeVar("T")
 
@@ -19,12 +21,35 @@ _WAVELETS = ("db1", "db2", "db4", "db6", "db10", "sym4", "sym8", "coif2", "coif4
 # The default levels leave an approximation that reaches up to between these frequencies: from
 # below the pulse's second harmonic to above most of the pulse.
 _APPROXIMATION_HZ = (0.9, 10.0)
+# Compression gains from going on below the pulse.
+_COMPRESSED_HZ = (0.2, 5.0)
 
 # The paper's Daubechies filters of 2, 4, 8, 12 and 20 taps; its hard, soft and adaptive methods.
-PAPER_SAMPLES = 16_384
+_PAPER_SAMPLES = 16_384
 _PAPER_WAVELETS = ("db1", "db2", "db4", "db6", "db10")
 _PAPER_LEVEL = 4
 _PAPER_METHODS = (("universal", "hard"), ("universal", "soft"), ("adaptive", "soft"))
+
+
+class Grid(NamedTuple):
+    """The arguments of `compare_wavelets` that span its wavelet choices, as they were given."""
+
+    wavelets: str | Iterable[str] | None = None
+    levels: int | Iterable[int] | None = None
+    rules: str | Iterable[str] | None = None
+    shrinks: str | Iterable[str] | None = None
+    stationary: bool | Iterable[bool] = False
+    preset: str | None = None
+
+    @property
+    def is_paper(self) -> bool:
+        """Whether it is the published protocol."""
+        return self.preset is not None and as_choice(self.preset, "preset", ["paper"]) == "paper"
+
+    @property
+    def most_samples(self) -> int | None:
+        """How much of each signal is used, if not all."""
+        return _PAPER_SAMPLES if self.is_paper else None
 
 
 class Choice(NamedTuple):
@@ -35,6 +60,18 @@ class Choice(NamedTuple):
     rule: str
     shrink: str
     stationary: bool
+
+    @property
+    def method(self) -> str:
+        """See `Contestant`."""
+        return "wavelet"
+
+    def apply(self, x: FloatArray, /, out: FloatArray | None = None) -> FloatArray:
+        """See `Contestant`."""
+        wavelet, level, rule, shrink, stationary = self
+        return denoise(
+            x, wavelet, level=level, rule=rule, shrink=shrink, stationary=stationary, out=out
+        )
 
     @property
     def setting(self) -> str:
@@ -63,45 +100,45 @@ def one_or_many(
     return checked
 
 
-def wavelet_choices(
-    length: int,
-    fs: float,
-    *,
-    wavelets: str | Iterable[str] | None,
-    levels: int | Iterable[int] | None,
-    rules: str | Iterable[str] | None,
-    shrinks: str | Iterable[str] | None,
-    stationary: bool | Iterable[bool],
-    paper: bool,
-) -> list[Choice]:
-    """Every combination for signals of at least `length` samples. The level changes fastest."""
-    if paper:
+def wavelet_choices(grid: Grid, signals: list[Signal]) -> list[Choice]:
+    """Every combination, with the levels of the lowest rate. The level changes fastest."""
+    methods = _methods(grid.rules, grid.shrinks, grid.is_paper)
+    kinds = one_or_many(grid.stationary, "stationary", _as_flag)
+    return [
+        Choice(name, level, *method, kind)
+        for name, levels in transforms(grid, signals).items()
+        for kind, method, level in product(kinds, methods, levels)
+    ]
+
+
+def transforms(
+    grid: Grid, signals: list[Signal], *, compressing: bool = False
+) -> dict[str, Sequence[int]]:
+    """The levels to try with each wavelet, at the lowest rate. They fit every signal."""
+    wavelets, levels = grid.wavelets, grid.levels
+    if grid.is_paper:
         wavelets = _PAPER_WAVELETS if wavelets is None else wavelets
         levels = _PAPER_LEVEL if levels is None else levels
-    names = one_or_many(_WAVELETS if wavelets is None else wavelets, "wavelets", _as_name)
-    methods = _methods(rules, shrinks, paper)
-    kinds = one_or_many(stationary, "stationary", _as_flag)
     asked = [] if levels is None else one_or_many(levels, "levels", lambda n: as_count(n, "level"))
-    choices = []
-    for name in names:
-        deepest = dwt_max_level(length, name)
+    band_hz = _COMPRESSED_HZ if compressing else _APPROXIMATION_HZ
+    found: dict[str, Sequence[int]] = {}
+    for name in one_or_many(_WAVELETS if wavelets is None else wavelets, "wavelets", _as_name):
+        room = [dwt_max_level(s.samples.size, name) - s.extra_levels for s in signals]
+        deepest = min(room)
         if max(asked, default=1) > deepest and (asked or wavelets is not None):
             raise ArgumentError(
-                f"level={max(asked, default=1)} is too deep for {name} on {length:,} samples, "
-                f"where the largest level is {deepest}. "
-                "Pass lower levels, shorter wavelets or a longer signal."
+                f"level={max(asked, default=1)} is too deep for {name} on "
+                f"{signals[room.index(deepest)].samples.size:,} samples, where the largest level "
+                f"is {max(deepest, 0)}. Pass lower levels, shorter wavelets or a longer signal."
             )
-        choices += [
-            Choice(name, level, *method, kind)
-            for kind, method, level in product(kinds, methods, asked or _levels(fs, deepest))
-        ]
-    return choices
+        found[name] = asked or _levels(min(signal.fs for signal in signals), band_hz, deepest)
+    return found
 
 
-def _levels(fs: float, deepest: int) -> range:
-    """The levels that suit the rate, or as near to them as the length allows."""
-    last = min(max(math.floor(math.log2(fs / 2 / _APPROXIMATION_HZ[0])), 1), deepest)
-    first = min(math.ceil(math.log2(fs / 2 / _APPROXIMATION_HZ[1])), last)
+def _levels(fs: float, band_hz: tuple[float, float], deepest: int) -> range:
+    """The levels whose approximation ends in the band, or as near as the length allows."""
+    last = min(max(math.floor(math.log2(fs / 2 / band_hz[0])), 1), deepest)
+    first = min(math.ceil(math.log2(fs / 2 / band_hz[1])), last)
     return range(max(first, 1), last + 1)
 
 

@@ -1,4 +1,4 @@
-"""Runs every choice on one noisy signal, and measures its error and its time.
+"""Runs every choice on one noisy signal, and measures its time.
 
 The choices of one wavelet have most of their work in common: the transform, and for one rule the
 thresholds, since a level's threshold does not depend on how many levels follow it. So each choice
@@ -16,45 +16,34 @@ from ppgfast._base.arrays import FloatArray
 from ppgfast._engine import engine
 from ppgfast._engine.protocols.wavelet import SHRINKS
 from ppgfast._engine.twins.thresholds import estimate_thresholds, noise_level
-from ppgfast.dsp.denoise import denoise
 from ppgfast.dsp.wavelets import as_mode, as_wavelet
-from ppgfast.workflows.compare.baselines import Baseline, bridged
 from ppgfast.workflows.compare.choices import Choice
+from ppgfast.workflows.compare.scores import Contestant
 
 
 def sweep(
-    reference: FloatArray,
-    noisy: FloatArray,
-    choices: Sequence[Choice],
-    baselines: Sequence[Baseline],
-) -> Iterator[tuple[float, float]]:
-    """The mean squared error and the seconds of each choice, and then of each baseline.
+    noisy: FloatArray, contestants: Sequence[Contestant]
+) -> Iterator[tuple[FloatArray, float]]:
+    """The result and the seconds of each contestant. The next overwrites that result.
 
-    Work is shared between neighbours in `choices`, which `wavelet_choices` orders for that.
+    The wavelet choices come first, in the order of `wavelet_choices`, so that they share work.
     """
-    gaps = int(np.count_nonzero(np.isnan(reference)))
-    estimate = np.empty_like(reference)
-    squared_error = engine().series.squared_error
-
-    def error() -> float:
-        return squared_error(estimate, reference) / (reference.size - gaps)
-
+    has_gaps = bool(np.isnan(noisy).any())
+    estimate = np.empty_like(noisy)
+    choices = [contestant for contestant in contestants if isinstance(contestant, Choice)]
     for (_, stationary), group in groupby(choices, attrgetter("wavelet", "stationary")):
-        run = _run_each if stationary or gaps else _run_together
+        run = _run_each if stationary or has_gaps else _run_together
         for seconds in run(noisy, list(group), estimate):
-            yield error(), seconds
-    unbroken = bridged(noisy) if gaps else noisy
-    for baseline in baselines:
+            yield estimate, seconds
+    for other in contestants[len(choices) :]:
         start = perf_counter()
-        estimate[:] = baseline.apply(noisy if baseline.method == "clean" else unbroken)
-        seconds = perf_counter() - start
-        yield error(), seconds
+        estimate[:] = other.apply(noisy)
+        yield estimate, perf_counter() - start
 
 
 def _timed_denoise(noisy: FloatArray, choice: Choice, out: FloatArray) -> float:
-    wavelet, level, rule, shrink, stationary = choice
     start = perf_counter()
-    denoise(noisy, wavelet, level=level, rule=rule, shrink=shrink, stationary=stationary, out=out)
+    choice.apply(noisy, out)
     return perf_counter() - start
 
 
