@@ -28,7 +28,9 @@ def test_sweep(race):
         noisy = x + x.std() / 10**0.5 * unit_noise("white", np.isfinite(x), FS, (0, 0, 0))
         return [np.mean((naive.denoise(noisy, *choice) - x) ** 2) for choice in choices]
 
-    errors = ours().set_index(["wavelet", "level", "rule", "shrink"])["mse"]
+    errors = (
+        ours().dropna(subset="wavelet").set_index(["wavelet", "level", "rule", "shrink"])["mse"]
+    )
     assert_allclose(errors[choices], loop(), rtol=1e-9)
     job = f"`compare_wavelets`, {len(choices)} choices"
     race(job, SHORT, ours, [Peer("PyWavelets", loop, target=10)])

@@ -7,12 +7,15 @@ import pywt
 from scipy.fft import dct, idct
 
 import ppgfast as pf
+from benchmarks.pages import markdown_table
 from benchmarks.signals import FS, SHORT, real_ppg
 from ppgfast._engine.selection import available_isas
 from tests.naive import morlet as naive
 
 SCALES = np.geomspace(0.5, 400, 12)
 FREQS = np.geomspace(0.5, 50, 30)
+PHASE_SAMPLES = 4096
+PHASE_FREQS = np.geomspace(1, 16, 9)
 SETTINGS = [{"backend": "numba"}, *({"backend": "cpp", "isa": isa} for isa in available_isas())]
 
 
@@ -43,6 +46,25 @@ def inverse_error(x):
     )
 
 
+def two_signals(dtype):
+    both = real_ppg(2 * PHASE_SAMPLES, dtype).reshape(2, -1)
+    return both[0], both[0] + both[1]
+
+
+def coherence_error(x):
+    pair = two_signals(x.dtype)
+    expected, _ = naive.coherence(*pair, FS, PHASE_FREQS)
+    return worst_error(lambda: pf.coherence(*pair, FS, PHASE_FREQS).coherence, expected)
+
+
+def synchrosqueeze_error(x):
+    """Without the columns in which rounding could tip a coefficient into the next row."""
+    head = x[:PHASE_SAMPLES]
+    expected, closest_call = naive.synchrosqueezed(head, FS, FREQS)
+    clear = closest_call > (1e-8 if x.itemsize == 8 else 3e-4)
+    return worst_error(lambda: pf.synchrosqueeze(head, FS, FREQS)[:, clear], expected[:, clear])
+
+
 CASES = [
     (
         "`cwt`, `morl`, scales 0.5 to 400",
@@ -55,19 +77,15 @@ CASES = [
     ("`scalogram`, 0.5 to 50 Hz", "the direct sum", partial(scalogram_error, hop=1), 1e-8, 1e-4),
     ("`scalogram`, `hop=25`", "the direct sum", partial(scalogram_error, hop=25), 1e-8, 1e-4),
     ("`inverse_scalogram`", "the signal, cut to that band", inverse_error, 1e-2, 1e-2),
+    ("`coherence`, 1 to 16 Hz", "the direct sums", coherence_error, 1e-8, 1e-3),
+    ("`synchrosqueeze`, 0.5 to 50 Hz", "the direct sums", synchrosqueeze_error, 1e-8, 1e-4),
 ]
 
 
-def report() -> str:
-    lines = ["| | against | float64 | bound | float32 | bound |", "|---|---|---|---|---|---|"]
-    for name, reference, error_of, *bounds in CASES:
-        cells = [
-            f"{error_of(real_ppg(SHORT, dtype)):.0e} | {bound:.0e}"
-            for dtype, bound in zip((np.float64, np.float32), bounds, strict=True)
-        ]
-        lines.append(f"| {name} | {reference} | {' | '.join(cells)} |")
-    return "\n".join(lines)
-
-
-if __name__ == "__main__":
-    print(report())
+def report() -> dict[str, str]:
+    rows = []
+    for name, reference, error_of, bound, single_bound in CASES:
+        double, single = (error_of(real_ppg(SHORT, dtype)) for dtype in (np.float64, np.float32))
+        rows.append([name, reference, *(f"{v:.0e}" for v in (double, bound, single, single_bound))])
+    header = ["", "against", "float64", "bound", "float32", "bound"]
+    return {"continuous transforms": markdown_table(header, rows)}

@@ -73,8 +73,9 @@ def filter_bank(wavelet: WaveletLike) -> FloatArray:
 def smoothing_response(bank: FloatArray, radians: FloatArray) -> FloatArray:
     """The gain of one undecimated level's approximation, there and back. It is 1 at 0 radians."""
     round_trip = np.convolve(bank[0], bank[2])
-    lags = np.arange(round_trip.size) - round_trip.size // 2
-    return np.asarray(np.cos(np.outer(radians, lags)) @ round_trip / round_trip.sum())
+    lags = np.abs(np.arange(round_trip.size) - round_trip.size // 2)
+    cosines = np.bincount(lags, round_trip / round_trip.sum())
+    return np.asarray(np.polynomial.chebyshev.chebval(np.cos(radians), cosines))
 
 
 def as_mode(mode: str | int) -> int:

@@ -38,7 +38,7 @@ def write_page(
         body += [
             tag("h2", condition_of(rows)),
             tag("p", " ".join(verdict(rows, len(comparison.signals)))),
-            tag("pre", winner["call"]),
+            tag("pre", f"{winner['call']}  # at {winner['fs']:g} Hz"),
             _embedded(winner_figure(example, names_of(rows).iloc[0])),
             _embedded(intervals_figure(shortlist(rows, top))),
         ]

@@ -87,7 +87,7 @@ def compare_wavelets(
         metric holds a mean over signals and repeats, and `<name>_std` its standard deviation.
         `behind` is the distance from the winner in the criterion's own unit, `behind_low` and
         `behind_high` are its 95 % paired bootstrap interval, and `ties` marks the choices that
-        cannot be told from the winner. `call` is the code that applies the choice at the rate `fs`.
+        cannot be told from the winner. `call` is the code that applies the choice at `fs`.
 
     Examples
     --------

@@ -1,6 +1,6 @@
 """How far the beats, points and indices of a denoised signal are from those of the clean one.
 
-Each error is capped, and what is lost counts as the cap. So one wild value cannot decide a
+Each error is capped, and what is lost or made up counts as the cap. So one wild value cannot decide a
 comparison, and no choice gains by losing the beats that it finds hard.
 """
 
@@ -22,7 +22,7 @@ _POINT_CAP_S = 0.05
 _INDEX_CAP = 0.25
 _LEAST_BEATS = 5
 
-_BEAT_TIME = "peak_s"
+_BEAT_TIME = "beat_s"
 _POINTS = ["onset_s", "upslope_s", "peak_s", "notch_s", "diastolic_s"]
 # One or two from each group: size, times, slopes, ratios and the second derivative.
 _INDICES = ["amplitude", "rise_time_s", "width_50_s", "max_slope", "diastolic_ratio", "b_a"]
@@ -47,7 +47,7 @@ class TimingErrors:
         errors = np.fmin(np.abs(shifts[self._good]), _BEAT_CAP_S)
         intervals = np.fmin(np.abs(np.diff(shifts)), _BEAT_CAP_S)[self._good[1:] & self._good[:-1]]
         return {
-            "timing_error_ms": 1e3 * (errors.sum() + extra * _BEAT_CAP_S) / errors.size,
+            "timing_error_ms": 1e3 * np.append(errors, [_BEAT_CAP_S] * extra).mean(),
             "interval_error_ms": 1e3 * intervals.mean() if intervals.size else np.nan,
             "missed_pct": 100 * np.isnan(shifts[self._good]).mean(),
             "extra_pct": 100 * extra / errors.size,

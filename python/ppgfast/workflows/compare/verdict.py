@@ -3,6 +3,7 @@
 import pandas as pd
 
 from ppgfast.workflows.compare.scores import CRITERIA
+from ppgfast.workflows.compare.table import NEGLIGIBLE
 
 # With fewer values to resample, a bootstrap interval cannot reach its stated coverage.
 _ENOUGH_RECORDINGS = 6
@@ -36,8 +37,8 @@ def shortlist(rows: pd.DataFrame, top: int) -> pd.DataFrame:
 
 
 def is_nothing_best(rows: pd.DataFrame) -> bool:
-    """Whether no choice of a round can be told from doing nothing, or all are worse."""
-    return bool(rows.loc[rows["method"] == "none", "ties"].all())
+    """Whether no choice of a round is ahead of doing nothing."""
+    return bool((rows.loc[rows["method"] == "none", "behind"] <= NEGLIGIBLE).all())
 
 
 def verdict(rows: pd.DataFrame, recordings: int) -> list[str]:
@@ -54,6 +55,8 @@ def verdict(rows: pd.DataFrame, recordings: int) -> list[str]:
             f"against {nothing[criterion.column]:z.2f} for doing nothing.",
             f"{ties or 'No'} other choice{'s tie' if ties > 1 else ' ties'} with it.",
         ]
+        if nothing["ties"]:
+            sentences.append("Nothing beats doing nothing for certain, since that is among them.")
     if pd.isna(winner["behind_low"]):
         sentences.append("There are no intervals: they need more recordings, repeats or time.")
     elif recordings == 1:
