@@ -24,9 +24,9 @@ SAME_POINT_S = 0.05
 
 def excerpts(pattern, chosen, seconds, start_s=0):
     """(samples, rate) of the first PPG channel of some records."""
-    found = []
-    for path in list(recordings_folder().glob(pattern))[chosen]:
-        record = np.load(path)
+    found, paths = [], list(recordings_folder().glob(pattern))
+    for index in chosen:
+        record = np.load(paths[index])
         fs = float(record["fs"])
         ppg = np.atleast_2d(record["ppg"])[0, round(start_s * fs) : round((start_s + seconds) * fs)]
         found.append((bridged(ppg.astype(np.float64)), fs))
@@ -35,17 +35,17 @@ def excerpts(pattern, chosen, seconds, start_s=0):
 
 def fingers(seconds):
     """None of these, or of the wrists, took part in choosing the constants of `risk`."""
-    mimic = excerpts("mimic_perform/*.npz", slice(1, None, 4), seconds, start_s=60)
-    return mimic + excerpts("bidmc/*.npz", slice(2, None, 5), seconds)
+    mimic = excerpts("mimic_perform/*.npz", [1, 4, 10, 13], seconds, start_s=60)
+    return mimic + excerpts("bidmc/*.npz", [2, 7, 12, 17, 22], seconds)
 
 
 def wrists_at_rest():
-    return excerpts("treadmill/spc_*.npz", slice(0, 9), 28)
+    return excerpts("treadmill/spc_*.npz", range(9), 28)
 
 
 def wrists(seconds):
-    running = excerpts("treadmill/spc_*.npz", slice(0, None, 4), seconds)
-    return running + excerpts("treadmill/bami_*.npz", slice(3, None, 8), seconds, start_s=10)
+    running = excerpts("treadmill/spc_*.npz", [0, 4, 8], seconds)
+    return running + excerpts("treadmill/bami_*.npz", [3, 11, 19], seconds, start_s=10)
 
 
 def shaped(gain):

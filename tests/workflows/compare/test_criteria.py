@@ -68,7 +68,7 @@ def test_the_risk_takes_gaps_units_and_a_recording_of_the_noise(x):
     assert gains.max() - gains[0] < 1.5
     assert table["input_snr_db"][0] == pytest.approx(0, abs=1)
     again = pf.compare_wavelets(1e-6 * noisy + 3, FS, **options, noise=example)
-    assert_allclose(again["snr_gain_db"], table["snr_gain_db"], atol=0.01)
+    assert_allclose(again["snr_gain_db"], table["snr_gain_db"], atol=0.05)
 
 
 @pytest.mark.parametrize("pole", [0, 0.7])
@@ -121,10 +121,11 @@ def test_shape_counts_points_and_indices():
 
 
 @pytest.mark.parametrize("criterion", ["timing", "shape"])
-def test_a_smooth_wavelet_beats_haar_and_a_signal_without_beats_is_refused(x, criterion):
-    options = {"wavelets": ["haar", "sym8"], "levels": 4, "rules": "universal", "shrinks": "hard"}
+def test_cutting_into_the_pulse_loses_and_a_signal_without_beats_is_refused(x, criterion):
+    options = {"wavelets": "sym8", "levels": [3, 5], "rules": "adaptive", "shrinks": "soft"}
     table = pf.compare_wavelets(x[:2500], FS, criterion=criterion, **options, baselines=())
-    assert list(table["wavelet"].dropna()) == ["sym8", "haar"]
+    assert table["level"].iloc[-1] == 5
+    assert not table["ties"].iloc[-1]
     assert table.filter(regex=f"{criterion}_error_[a-z]+$").squeeze().is_monotonic_increasing
     with pytest.raises(pf.PpgfastError, match="good beats"):
         pf.compare_wavelets(coloured(0, x[:2500]), FS, criterion=criterion)

@@ -1,7 +1,7 @@
 """How far the beats, points and indices of a denoised signal are from those of the clean one.
 
-Each error is capped, and what is lost or made up counts as the cap. So one wild value cannot decide a
-comparison, and no choice gains by losing the beats that it finds hard.
+Each error is capped, and what is lost or made up counts as the cap. So one wild value cannot
+decide a comparison, and no choice gains by losing the beats that it finds hard.
 """
 
 import numpy as np
