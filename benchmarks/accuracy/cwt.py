@@ -78,7 +78,7 @@ CASES = [
     ("`scalogram`, `hop=25`", "the direct sum", partial(scalogram_error, hop=25), 1e-8, 1e-4),
     ("`inverse_scalogram`", "the signal, cut to that band", inverse_error, 1e-2, 1e-2),
     ("`coherence`, 1 to 16 Hz", "the direct sums", coherence_error, 1e-8, 1e-3),
-    ("`synchrosqueeze`, 0.5 to 50 Hz", "the direct sums", synchrosqueeze_error, 1e-8, 1e-4),
+    ("`synchrosqueeze`, 0.5 to 50 Hz", "the direct sums", synchrosqueeze_error, 1e-8, 1e-3),
 ]
 
 

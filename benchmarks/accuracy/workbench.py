@@ -20,6 +20,8 @@ POINTS = ["onset_s", "upslope_s", "peak_s", "notch_s", "diastolic_s"]
 WANDER_HZ = (0.05, 0.1, 0.15, 0.2, 0.25)
 # A point that moves further than this has been taken for another feature, and is counted apart.
 SAME_POINT_S = 0.05
+LEAST_GOOD_BEATS = 20
+WAVELETS = ("db2", "db4", "sym8", "coif2", "bior4.4")
 
 
 def excerpts(pattern, chosen, seconds, start_s=0):
@@ -40,7 +42,9 @@ def fingers(seconds):
 
 
 def wrists_at_rest():
-    return excerpts("treadmill/spc_*.npz", range(9), 28)
+    """Those that are clean enough to serve as the truth."""
+    records = excerpts("treadmill/spc_*.npz", range(12), 28)
+    return [(x, fs) for x, fs in records if pf.find_beats(x, fs)["good"].sum() >= LEAST_GOOD_BEATS]
 
 
 def wrists(seconds):
@@ -164,7 +168,7 @@ def winners(records):
     rows = []
     for purpose, column in PURPOSES.items():
         options = {"criterion": purpose, "baselines": (*FILTERS, "clean"), "repeats": 1}
-        table = pf.compare_wavelets(signals, rates, **options)
+        table = pf.compare_wavelets(signals, rates, wavelets=WAVELETS, **options)
         table["name"] = names_of(table)
         unit = UNITS.get(column, "%")
         wavelet, nothing = (table[table["method"] == m].iloc[0] for m in ("wavelet", "none"))

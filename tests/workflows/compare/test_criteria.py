@@ -5,7 +5,8 @@ import scipy
 from numpy.testing import assert_allclose
 
 import ppgfast as pf
-from ppgfast.workflows.compare.noise_spectrum import noise_spectrum
+from ppgfast.workflows.compare.noise import unit_noise
+from ppgfast.workflows.compare.noise_spectrum import estimate_noise
 from ppgfast.workflows.compare.pulse_errors import ShapeErrors, TimingErrors
 from ppgfast.workflows.compare.scores import stretch_means
 from ppgfast.workflows.compare.signals import Signal
@@ -35,7 +36,7 @@ def true_gains(table, clean, noisy):
 @pytest.mark.parametrize("pole", [0, 0.5, -0.5])
 def test_the_spectrum_of_the_noise_is_found_beside_the_pulse(x, pole):
     noise = coloured(pole, x)
-    freqs_hz, power = noise_spectrum(Signal("x", x + noise, FS, 0))
+    (freqs_hz, power), _ = estimate_noise(Signal("x", x + noise, FS, 0))
     _, gain = scipy.signal.freqz([1], [1, -pole], freqs_hz, fs=FS)
     off_db = 10 * np.log10(power / (noise.var() * (1 - pole**2) * np.abs(gain) ** 2))
     assert np.abs(off_db[freqs_hz > 8]).max() < 1.5
@@ -53,6 +54,13 @@ def test_the_risk_follows_the_true_error(x, pole, limit_db):
     assert table["input_snr_db"][0] == pytest.approx(10, abs=1)
     assert table.set_index("method")["snr_gain_db"]["none"] == 0
     assert (table["behind_low"] <= table["behind"] + 1e-9).all()
+
+
+def test_the_risk_sees_that_thresholds_let_bursts_through(x):
+    noisy = x + x.std() * unit_noise("white+bursts", np.isfinite(x), FS, (0,))
+    table = pf.compare_wavelets(noisy, FS, criterion="risk", **FEW)
+    gains = true_gains(table, x, noisy)
+    assert gains.max() - gains[0] < 1.5
 
 
 def test_the_risk_takes_gaps_units_and_a_recording_of_the_noise(x):

@@ -39,6 +39,8 @@ _MOST_FITTED = 20.0
 # same share of the band. Above the second share, it is taken as all noise.
 _MOSTLY = 0.7
 _NEARLY_ALL = 0.85
+# Gaussian noise passes this many times its mean power once in 20,000 bins. More is a burst.
+_BURST_RATIO = 10.0
 # The trend is a power of the frequency, fitted over this ratio of frequencies, and within these
 # exponents. It levels off at the pulse's own rate.
 _TREND_RATIO = 3.0
@@ -57,11 +59,44 @@ class Spectrum(NamedTuple):
         return np.asarray(np.interp(freqs_hz, self.freqs_hz, self.power))
 
 
-def noise_spectrum(signal: Signal, example: FloatArray | None = None) -> Spectrum:
-    """The noise in `signal`. An `example` of it, at the same rate, gives its colour."""
+class Bursts(NamedTuple):
+    """Noise that comes and goes: the power by frame and bin. The frames overlap by half."""
+
+    width: int
+    power: FloatArray
+
+
+def estimate_noise(signal: Signal, example: FloatArray | None = None) -> tuple[Spectrum, Bursts]:
+    """The steady noise in `signal`, and its bursts. An `example` of the noise gives its colour."""
     width = 2 * round(_FRAME_S * as_pulse_rate(signal.fs) / 2)
-    freqs_hz = np.fft.rfftfreq(width, 1 / signal.fs)
-    total, unrepeated, power = _powers(signal, width)
+    starts, own, left = _frame_powers(signal, width)
+    # For the power of Gaussian noise, the median is ln 2 of the mean.
+    usual = np.maximum(np.median(left, axis=0) / np.log(2), np.finfo(float).tiny)
+    # A burst in a frame is half of what its difference holds, and so is one in its match.
+    unmatched = np.minimum(own, 2 * left)
+    is_loud = unmatched > _BURST_RATIO * usual
+    is_unbiased = np.fft.rfftfreq(width, 1 / signal.fs) >= _UNBIASED_HZ
+    excess = np.where(is_loud & is_unbiased, unmatched - usual, 0)
+    bursts = np.zeros((_starts(signal.samples.size, width).size, usual.size))
+    bursts[starts // (width // 2)] = excess
+
+    total = np.maximum((own - excess).mean(axis=0), np.finfo(float).tiny)
+    unrepeated = np.minimum(np.minimum(left, _BURST_RATIO * usual).mean(axis=0), total)
+    usual[-1] = unrepeated[-1]  # the last bin is real, and has another median
+    powers = total, unrepeated, np.maximum(np.minimum(usual, unrepeated), np.finfo(float).tiny)
+    return _steady(signal.fs, width, *powers, example), Bursts(width, bursts)
+
+
+def _steady(
+    fs: float,
+    width: int,
+    total: FloatArray,
+    unrepeated: FloatArray,
+    power: FloatArray,
+    example: FloatArray | None,
+) -> Spectrum:
+    """From each bin's total power, and what does not repeat on average and in the usual frame."""
+    freqs_hz = np.fft.rfftfreq(width, 1 / fs)
     is_unbiased = freqs_hz >= _UNBIASED_HZ
     is_measured = is_unbiased & (ndimage.uniform_filter1d(power / total, 3) > _MOSTLY)
     is_all_noise = is_unbiased & (ndimage.uniform_filter1d(unrepeated / total, 3) > _NEARLY_ALL)
@@ -74,7 +109,7 @@ def noise_spectrum(signal: Signal, example: FloatArray | None = None) -> Spectru
         ratios = (np.where(is_all_noise, total, unrepeated) / colour)[upper]
         level = np.quantile(ratios, 0.5, weights=colour[upper], method="inverted_cdf")
         width *= int(np.clip(example.size // (_LEAST_FRAMES * width), 1, _EXAMPLE_FRAMES))
-        fine_hz = np.fft.rfftfreq(width, 1 / signal.fs)
+        fine_hz = np.fft.rfftfreq(width, 1 / fs)
         levels = np.interp(fine_hz, freqs_hz, np.minimum(level, total / colour))
         return Spectrum(fine_hz, levels * _welch(example, width))
 
@@ -88,8 +123,8 @@ def noise_spectrum(signal: Signal, example: FloatArray | None = None) -> Spectru
     return Spectrum(freqs_hz, np.where(is_all_noise, total, power))
 
 
-def _powers(signal: Signal, width: int) -> tuple[FloatArray, FloatArray, FloatArray]:
-    """The power in each bin, and the part that does not repeat: on average, and as a rule."""
+def _frame_powers(signal: Signal, width: int) -> tuple[IndexArray, FloatArray, FloatArray]:
+    """The usable frames' starts, their power by bin, and what is left of it less their match."""
     x = bridged(signal.samples)
     sections = filters.butter(4, _GUIDE_HZ, "bandpass", fs=signal.fs, output="sos")
     starts = _starts(x.size, width)
@@ -116,13 +151,7 @@ def _powers(signal: Signal, width: int) -> tuple[FloatArray, FloatArray, FloatAr
     own_size, other_size = (np.linalg.norm(g, axis=1)[:, None] for g in (own_guide, other_guide))
     difference = other_size * own - own_size * other * np.exp(1j * np.outer(delay, radians))
     left = np.abs(difference) ** 2 / (own_size**2 + other_size**2)
-
-    total = _mean_power(own)
-    mean = np.minimum(left.mean(axis=0), total)
-    # The median passes over the odd beat. For the power of Gaussian noise it is ln 2 of the mean.
-    usual = np.minimum(np.median(left, axis=0) / np.log(2), mean)
-    usual[-1] = mean[-1]  # the last bin is real, and has another median
-    return total, mean, np.maximum(usual, np.finfo(float).tiny)
+    return starts, np.abs(own) ** 2, left
 
 
 def _starts(length: int, width: int) -> IndexArray:
@@ -144,18 +173,14 @@ def _transforms(x: FloatArray, starts: IndexArray, width: int) -> ComplexArray:
 
 
 def _welch(x: FloatArray, width: int) -> FloatArray:
-    return _mean_power(_transforms(x, _starts(x.size, width), width))
-
-
-def _mean_power(transforms: ComplexArray) -> FloatArray:
-    return np.asarray(np.maximum(np.mean(np.abs(transforms) ** 2, axis=0), np.finfo(float).tiny))
+    power = np.mean(np.abs(_transforms(x, _starts(x.size, width), width)) ** 2, axis=0)
+    return np.asarray(np.maximum(power, np.finfo(float).tiny))
 
 
 def _trend(freqs_hz: FloatArray, power: FloatArray, wanted_hz: FloatArray) -> FloatArray:
     """The power law through the lowest of the measured bins, at `wanted_hz`."""
-    fitted = freqs_hz <= _TREND_RATIO * freqs_hz[0]
-    log_ratios = np.log(freqs_hz[fitted] / freqs_hz[0])
-    levels = np.log(power[fitted])
+    near = freqs_hz <= _TREND_RATIO * freqs_hz[0]
+    log_ratios, levels = np.log(freqs_hz[near] / freqs_hz[0]), np.log(power[near])
     exponent = np.clip(np.polyfit(log_ratios, levels, 1)[0], *_TREND_EXPONENTS)
     at_first = np.exp(np.mean((levels - exponent * log_ratios)[:3]))
     return np.asarray(at_first * (wanted_hz / freqs_hz[0]) ** exponent)

@@ -5,16 +5,16 @@ For noise of covariance C and a denoiser f with Jacobian J, the squared error is
     |y - f(y)|^2 - trace(C) + 2 trace(C J).
 
 The last term is the noise that f lets through. For wavelet shrinking it has a closed form: each
-band lets through its own share of the noise, times the mean slope of the shrinking there. For the
+band lets through its own share of the noise, times the slope of the shrinking there. For the
 other contestants it is measured, by nudging the recording along a random probe.
 """
 
 from collections.abc import Callable, Sequence
-from functools import cache, lru_cache
+from functools import lru_cache
 
 import numpy as np
 
-from ppgfast._base.arrays import FloatArray
+from ppgfast._base.arrays import FloatArray, IndexArray
 from ppgfast._engine.twins.thresholds import estimate_thresholds, noise_level
 from ppgfast.dsp.dwt import wavedec
 from ppgfast.dsp.gaps import bridged
@@ -22,7 +22,7 @@ from ppgfast.dsp.metrics import Values
 from ppgfast.dsp.swt import swt
 from ppgfast.dsp.wavelets import filter_bank, max_level, smoothing_response
 from ppgfast.workflows.compare.choices import Choice
-from ppgfast.workflows.compare.noise_spectrum import Spectrum, noise_spectrum
+from ppgfast.workflows.compare.noise_spectrum import Bursts, Spectrum, estimate_noise
 from ppgfast.workflows.compare.scores import (
     Contestant,
     Scores,
@@ -53,10 +53,10 @@ def risk_scores(
     """The estimated errors. `example` is noise of the same colour, and each seed makes a probe."""
     y, count = signal.samples, stretch_count(signal)
     present = ~np.isnan(y)
-    spectrum = noise_spectrum(signal, example)
+    spectrum, bursts = estimate_noise(signal, example)
     deepest = max((c.level for c in contestants if isinstance(c, Choice)), default=0)
-    shrinkage = _Shrinkage(signal, spectrum, deepest, count)
-    probes = [_probe(spectrum, signal, seed) for seed in seeds]
+    shrinkage = _Shrinkage(signal, spectrum, bursts, deepest, count)
+    probes = [_probe(spectrum, bursts, signal, seed) for seed in seeds]
 
     removed, passed, seconds = [], [], []
     for contestant, (estimate, took) in zip(contestants, sweep(y, contestants), strict=True):
@@ -90,53 +90,67 @@ def risk_scores(
 class _Shrinkage:
     """The noise that wavelet choices let through, in each of `count` stretches."""
 
-    def __init__(self, signal: Signal, spectrum: Spectrum, deepest: int, count: int) -> None:
+    def __init__(
+        self, signal: Signal, spectrum: Spectrum, bursts: Bursts, deepest: int, count: int
+    ) -> None:
         self._y, self._present = bridged(signal.samples), ~np.isnan(signal.samples)
-        self._deepest, self._count = deepest, count
+        self._bursts, self._deepest, self._count = bursts, deepest, count
         points = max(_POINTS_PER_BAND << deepest, 4 * spectrum.power.size)
         self._radians = np.pi * (np.arange(points) + 0.5) / points
-        self._power = spectrum.at(self._radians * signal.fs / (2 * np.pi))
-        self.noise = float(self._power.mean())
+        self._steady = spectrum.at(self._radians * signal.fs / (2 * np.pi))
+        self._samples = np.flatnonzero(self._present)
+        self._whole = self._noise_in(np.ones(points), self._samples)
+        self.noise = float(self._whole.mean())
         # Choices come sorted, so only the latest transform and thresholds are asked for again.
-        self._details = lru_cache(1)(self._details_of)
-        self._slopes = lru_cache(1)(self._slopes_of)
-        self._below = cache(self._noise_below)
+        self._bands = lru_cache(1)(self._bands_of)
+        self._passed = lru_cache(1)(self._passed_by)
 
     def passed(self, choice: Choice) -> Values:
-        below = self._below(choice.wavelet)[: choice.level + 1]
-        slopes = self._slopes(choice.wavelet, choice.stationary, choice.rule, choice.shrink)
-        return np.asarray(below[-1] - np.diff(below) @ slopes[: choice.level])
+        by_level = self._passed(choice.wavelet, choice.stationary, choice.rule, choice.shrink)
+        return np.asarray(by_level[choice.level])
 
-    def _noise_below(self, wavelet: str) -> Values:
-        """The noise in the approximation of each level, from 0."""
+    def _noise_in(self, gain: FloatArray, samples: IndexArray) -> Values:
+        """The power that a filter passes at those samples."""
+        frames, bins = self._bursts.power.shape
+        nearest = np.rint(self._radians / np.pi * (bins - 1)).astype(np.intp)
+        by_frame = self._bursts.power @ np.bincount(nearest, gain / gain.size, bins)
+        centres = (np.arange(frames) + 1) * self._bursts.width / 2
+        return np.asarray(np.mean(gain * self._steady) + np.interp(samples, centres, by_frame))
+
+    def _bands_of(self, wavelet: str, stationary: bool) -> tuple[list[FloatArray], list[Values]]:
+        """The details outside the gaps from the finest level on, and their band's noise at each."""
         bank = filter_bank(wavelet)
-        gains = [smoothing_response(bank, self._radians * 2**j) for j in range(self._deepest)]
-        return np.asarray(np.cumprod([self._power, *gains], axis=0).mean(axis=1))
-
-    def _details_of(self, wavelet: str, stationary: bool) -> list[FloatArray]:
-        """The details of each level from the finest, without those in the gaps."""
-        taps = filter_bank(wavelet).shape[1]
+        taps = bank.shape[1]
         levels = min(self._deepest, max_level(self._y.size, taps))
         if stationary:
             pad = (taps - 1) << levels
-            bands = swt(np.pad(self._y, pad, "symmetric"), wavelet, levels, trim_approx=True)
-            return [band[pad:-pad][self._present] for band in bands[:0:-1]]
-        details = []
-        for level, band in enumerate(wavedec(self._y, wavelet, level=levels)[:0:-1], 1):
-            centres = np.arange(band.size) * 2**level - (taps - 3) * (2**level - 1) // 2
-            details.append(band[self._present.take(centres, mode="clip")])
-        return details
+            padded = swt(np.pad(self._y, pad, "symmetric"), wavelet, levels, trim_approx=True)
+            bands = [band[pad:-pad] for band in padded]
+        else:
+            bands = wavedec(self._y, wavelet, level=levels)
+        details, noises, finer = [], [], np.ones(self._radians.size)
+        for level, band in enumerate(bands[:0:-1], 1):
+            centres = np.arange(band.size)
+            if not stationary:
+                centres = centres * 2**level - (taps - 3) * (2**level - 1) // 2
+            usable = self._present.take(centres, mode="clip")
+            smooth = finer * smoothing_response(bank, self._radians * 2 ** (level - 1))
+            details.append(band[usable])
+            noises.append(self._noise_in(finer - smooth, centres[usable]))
+            finer = smooth
+        return details, noises
 
-    def _slopes_of(self, wavelet: str, stationary: bool, rule: str, shrink: str) -> Values:
-        """The mean slope of the shrinking, by level and stretch."""
-        details, samples = self._details(wavelet, stationary), int(self._present.sum())
+    def _passed_by(self, wavelet: str, stationary: bool, rule: str, shrink: str) -> Values:
+        """The noise that gets through, by the number of levels from 0 and by stretch."""
+        details, noises = self._bands(wavelet, stationary)
+        changes = [stretch_means(self._whole, self._count)]
         with np.errstate(all="ignore"):
-            thresholds = estimate_thresholds(rule, details, samples, noise_level(details[0]))
-            slopes = [
-                _slope(np.abs(band) / threshold, shrink) if threshold else np.ones(band.size)
-                for band, threshold in zip(details, thresholds, strict=True)
-            ]
-        return np.array([stretch_means(slope, self._count) for slope in slopes])
+            sigma = noise_level(details[0])
+            thresholds = estimate_thresholds(rule, details, self._samples.size, sigma)
+            for band, noise, threshold in zip(details, noises, thresholds, strict=True):
+                slope = _slope(np.abs(band) / threshold, shrink) if threshold else 1.0
+                changes.append(stretch_means((slope - 1) * noise, self._count))
+        return np.cumsum(changes, axis=0)
 
 
 def _slope(ratio: FloatArray, shrink: str) -> FloatArray:
@@ -147,12 +161,20 @@ def _slope(ratio: FloatArray, shrink: str) -> FloatArray:
     return np.asarray((ratio > 1) + jump)
 
 
-def _probe(spectrum: Spectrum, signal: Signal, seed: tuple[int, ...]) -> FloatArray:
+def _probe(spectrum: Spectrum, bursts: Bursts, signal: Signal, seed: tuple[int, ...]) -> FloatArray:
     """Noise with exactly this spectrum and random phases. For a linear filter one is enough."""
-    length = signal.samples.size
-    amplitudes = np.sqrt(length * spectrum.at(np.fft.rfftfreq(length, 1 / signal.fs)))
-    phases = np.random.default_rng(seed).random(amplitudes.size)
-    return np.fft.irfft(amplitudes * np.exp(2j * np.pi * phases), length)
+    rng = np.random.default_rng(seed)
+
+    def drawn(power: FloatArray, length: int) -> FloatArray:
+        turns = np.exp(2j * np.pi * rng.random(power.size))
+        return np.fft.irfft(np.sqrt(length * power) * turns, length)
+
+    length, width = signal.samples.size, bursts.width
+    probe = drawn(spectrum.at(np.fft.rfftfreq(length, 1 / signal.fs)), length)
+    window = np.sin(np.pi * (np.arange(width) + 0.5) / width)  # its squares add up to 1
+    for frame in np.flatnonzero(bursts.power.any(axis=1)):
+        probe[frame * width // 2 :][:width] += window * drawn(bursts.power[frame], width)
+    return probe
 
 
 def _response(contestant: Contestant, y: FloatArray, probe: FloatArray) -> FloatArray:
