@@ -4,7 +4,7 @@ import pywt
 from numpy.testing import assert_allclose, assert_array_equal
 
 import ppgfast as pf
-from ppgfast.dsp.baseline import baseline_margin
+from ppgfast.dsp.baseline import block_layout
 
 POINTS = ["onset_s", "upslope_s", "peak_s", "notch_s", "diastolic_s"]
 
@@ -32,7 +32,7 @@ def test_at_a_whole_level_it_removes_the_stationary_approximation(backend, wavel
     assert_allclose(removed[3000:-3000], approximation[3000:-3000], atol=2e-4)
 
 
-@pytest.mark.parametrize("fs", [25, 64, 90, 125, 1000])
+@pytest.mark.parametrize("fs", [25, 64, 90, 125, 1000, 9000])
 @pytest.mark.parametrize("hz", [0.05, 0.15, 0.25])
 def test_wander_falls_by_30_db_up_to_the_ends(fs, hz):
     pulse = beats(40, fs)
@@ -73,7 +73,7 @@ def test_gaps_stay_and_bend_nothing_beside_them():
 def test_a_spike_changes_nothing_beyond_the_margin():
     x = beats(400, 25)
     spiked = np.where(np.arange(x.size) == 100, 1e9, x)
-    far = np.s_[100 + baseline_margin(25) :]
+    far = np.s_[100 + block_layout(25)[0] :]
     assert_allclose(pf.remove_baseline(spiked, 25)[far], pf.remove_baseline(x, 25)[far], atol=1e-9)
 
 

@@ -14,16 +14,20 @@ from numpy.typing import ArrayLike
 from ppgfast._base.arguments import as_output, as_positive, as_rate, as_signal
 from ppgfast._base.arrays import FloatArray
 from ppgfast._base.errors import ArgumentError
+from ppgfast._base.memory import require_memory
 from ppgfast._engine import engine
 from ppgfast._engine.protocols.cwt import Bank, CwtKernels
 from ppgfast.dsp.axes import along_last_axis
-from ppgfast.dsp.banks import CACHED_BANKS, CACHED_TAPS, require_filter_memory
+from ppgfast.dsp.banks import CACHED_BANKS
 from ppgfast.dsp.prediction import continued, reach_of_filling
+from ppgfast.dsp.resampling import group_means
 from ppgfast.dsp.wavelets import WaveletLike, filter_bank, smoothing_response
 
 # Between breathing at 15 a minute and a pulse of 30, with a wavelet sharp enough to part the two.
 CUTOFF_HZ = 0.35
 WAVELET = "sym16"
+# The signal is continued for several periods of the cutoff, which has to fit in memory.
+MOST_SAMPLES_PER_PERIOD = 1e6
 
 # The factors of the scaling function's spectrum beyond this many differ from 1 by under 1e-9.
 _OCTAVES = 20
@@ -31,6 +35,10 @@ _OCTAVES = 20
 _WIDEST_CUTOFFS = 256
 # The filter is cut off where what is left of it weighs less than this.
 _TAIL = 1e-4
+# Beyond this many samples to the cutoff's period, the filter runs on means of several.
+_LONGEST_PERIOD = 2048
+# The continued signal, its gaps and its baseline.
+_BYTES_PER_SAMPLE = 32
 # Gaps are filled from means over this share of the cutoff's period: at 10 Hz by default, which
 # holds the pulse's first harmonics.
 _GROUP_PERIODS = 0.035
@@ -76,27 +84,35 @@ def remove_baseline(
     given = as_signal(x)
     signal = along_last_axis(given)
     period = _period(fs, cutoff_hz)
-    key = filter_bank(wavelet).tobytes(), period
-    radius, length = _taps(*key).size // 2, signal.shape[-1]
-    plan = _cached_bank if radius <= CACHED_TAPS else _bank
-    bank = plan(engine().cwt, *key, length + 2 * radius)
+    factor, length = _factor(period), signal.shape[-1]
+    key = filter_bank(wavelet).tobytes(), period / factor
+    radius = _taps(*key).size // 2 + 1
+    values = (length + 2 * radius * factor) // factor
+    bank = _bank(engine().cwt, *key, values)
 
     advice = "`ppgfast denoise --remove-baseline` works through a file block by block."
     result: FloatArray = as_output(None, given.shape, given.dtype, advice=advice)
-    baseline = as_output(None, (1, 1, length + 2 * radius), np.float64, advice=advice)
+    require_memory(_BYTES_PER_SAMPLE * values * factor, f"The baseline at fs={fs:g}", advice)
+    smooth = np.empty((1, 1, values))
     for row, target in zip(signal.reshape(-1, length), result.reshape(-1, length), strict=True):
-        bank.run(continued(row, radius, _group(period))[np.newaxis], baseline)
-        np.subtract(row, baseline[0, 0, radius : radius + length], out=target)
+        whole = continued(row, radius * factor, _group(period))
+        bank.run((whole if factor == 1 else group_means(whole, factor))[np.newaxis], smooth)
+        baseline = smooth[0, 0, radius : radius + length]
+        if factor > 1:
+            centres = (np.arange(values) - radius + 0.5) * factor - 0.5
+            baseline = np.interp(np.arange(length), centres, smooth[0, 0])
+        np.subtract(row, baseline, out=target)
         if keep_mean and (known := np.isfinite(row)).any():
             target += np.mean(row, where=known, dtype=np.float64)
     return result
 
 
-def baseline_margin(fs: float, cutoff_hz: float = CUTOFF_HZ, wavelet: WaveletLike = WAVELET) -> int:
-    """How many samples to each side a result of `remove_baseline` can depend on."""
+def block_layout(fs: float, cutoff_hz: float = CUTOFF_HZ) -> tuple[int, int]:
+    """The margin and the grid, in samples, on which blocks give the result of the whole."""
     period = _period(fs, cutoff_hz)
-    radius = _taps(filter_bank(wavelet).tobytes(), period).size // 2
-    return radius + reach_of_filling(radius, _group(period))
+    factor = _factor(period)
+    reach = (_taps(filter_bank(WAVELET).tobytes(), period / factor).size // 2 + 1) * factor
+    return reach + factor + reach_of_filling(reach, _group(period)), factor
 
 
 def _period(fs: float, cutoff_hz: float) -> float:
@@ -106,7 +122,16 @@ def _period(fs: float, cutoff_hz: float) -> float:
         raise ArgumentError(
             f"cutoff_hz={cutoff:g} is too high for fs={rate:g}. Pass {rate / 4:g} Hz or less."
         )
+    if cutoff < rate / MOST_SAMPLES_PER_PERIOD:
+        raise ArgumentError(
+            f"cutoff_hz={cutoff:g} is too low for fs={rate:g}. "
+            f"Raise cutoff_hz to {rate / MOST_SAMPLES_PER_PERIOD:.3g} Hz or more."
+        )
     return rate / cutoff
+
+
+def _factor(period: float) -> int:
+    return max(int(period / _LONGEST_PERIOD), 1)
 
 
 def _group(period: float) -> int:
@@ -119,9 +144,7 @@ def _taps(filters: bytes, period: float) -> FloatArray:
     bank = np.frombuffer(filters).reshape(4, -1)
     if not math.isclose(bank[0].sum() * bank[2].sum(), 2, rel_tol=0.01):
         raise ArgumentError("wavelet has no low-pass filter of a wavelet. Pass one such as 'sym8'.")
-    radius = math.ceil(min((bank.shape[1] - 1) * period / 2, 2.0**62))
-    what = f"a cutoff of one cycle in {period:.3g} samples"
-    require_filter_memory(2 * radius, 2 * radius, what, "Raise cutoff_hz.")
+    radius = math.ceil((bank.shape[1] - 1) * period / 2)
 
     # The coarsest level halves its band at the cutoff, and each finer one an octave higher.
     size = 1 << (2 * radius).bit_length()
@@ -135,9 +158,7 @@ def _taps(filters: bytes, period: float) -> FloatArray:
     return np.asarray(taps / taps.sum())
 
 
+@lru_cache(maxsize=CACHED_BANKS)
 def _bank(kernels: CwtKernels, filters: bytes, period: float, length: int) -> Bank:
     taps = _taps(filters, period)
     return kernels.filter_bank([taps], [taps.size // 2], length, False)
-
-
-_cached_bank = lru_cache(maxsize=CACHED_BANKS)(_bank)

@@ -12,7 +12,7 @@ from pyarrow import csv, parquet
 from ppgfast._base.arrays import FloatArray
 from ppgfast._base.blocks import Progress, Reader, blocks, with_margins
 from ppgfast._base.errors import ArgumentError
-from ppgfast.dsp.baseline import baseline_margin, remove_baseline
+from ppgfast.dsp import baseline
 from ppgfast.dsp.denoise import block_layout, denoise
 from ppgfast.io.output import StrPath, atomic_file
 from ppgfast.io.recording import Recording
@@ -61,12 +61,12 @@ def denoised_blocks(
 def _reader(recording: Recording, baseline_hz: float | None) -> Reader:
     if baseline_hz is None:
         return recording.samples
-    margin = baseline_margin(recording.fs, baseline_hz)
+    margin, grid = baseline.block_layout(recording.fs, baseline_hz)
 
     def read(start: int, stop: int) -> FloatArray:
-        block = with_margins(start, stop, recording.length, margin)
+        block = with_margins(start, stop, recording.length, margin, grid)
         samples = recording.samples(block.low, block.high)
-        return remove_baseline(samples, recording.fs, cutoff_hz=baseline_hz)[block.core]
+        return baseline.remove_baseline(samples, recording.fs, cutoff_hz=baseline_hz)[block.core]
 
     return read
 

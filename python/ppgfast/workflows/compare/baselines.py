@@ -8,7 +8,7 @@ import numpy as np
 from scipy import ndimage, signal
 
 from ppgfast._base.arrays import FloatArray
-from ppgfast.dsp.baseline import CUTOFF_HZ, remove_baseline
+from ppgfast.dsp.baseline import CUTOFF_HZ, MOST_SAMPLES_PER_PERIOD, remove_baseline
 from ppgfast.dsp.gaps import bridged
 from ppgfast.pulse.clean import clean
 
@@ -91,7 +91,7 @@ def _savgol(fs: float, lowest_fs: float) -> Iterator[Baseline]:
 
 def _without_baseline(fs: float, lowest_fs: float) -> Iterator[Baseline]:
     for hz in _BASELINE_HZ:
-        if hz <= lowest_fs / 4:
+        if lowest_fs / MOST_SAMPLES_PER_PERIOD <= hz <= lowest_fs / 4:
             call = f"pf.remove_baseline(x, {fs!r}, cutoff_hz={hz:g}, keep_mean=True)"
             function = partial(remove_baseline, fs=fs, cutoff_hz=hz, keep_mean=True)
             yield Baseline("remove_baseline", f"{hz:g} Hz", call, function)
