@@ -61,6 +61,36 @@ RateMethod = Annotated[
     ),
 ]
 
+_WHEN = "seconds from the first sample, a time of day, or a date and time."
+
+Start = Annotated[str | None, typer.Option("--start", metavar="TIME", help=f"Begin here: {_WHEN}")]
+
+End = Annotated[str | None, typer.Option("--end", metavar="TIME", help=f"End here: {_WHEN}")]
+
+Epoch = Annotated[float, typer.Option("--epoch", metavar="S", help="Length of the epochs.")]
+
+Timezone = Annotated[
+    str | None,
+    typer.Option("--timezone", metavar="ZONE", help="For clock times, such as Europe/Sofia."),
+]
+
+Night = Annotated[
+    str | None,
+    typer.Option(
+        "--night", metavar="HH:MM-HH:MM", help="The night; by default the longest still stretch."
+    ),
+]
+
+Events = Annotated[
+    Path | None,
+    typer.Option("--events", metavar="FILE", help="A CSV file of events: time_s, label."),
+]
+
+Edits = Annotated[
+    Path | None,
+    typer.Option("--edits", metavar="FILE", help="Apply the corrections that the viewer saved."),
+]
+
 # The option for each field of `Settings`, in the order of the help. The defaults are the fields'.
 _OPTIONS: dict[str, Any] = {
     "fs": options.Fs,
@@ -80,10 +110,17 @@ _OPTIONS: dict[str, Any] = {
     "step_s": Step,
     "acc": options.Acc,
     "rate_method": RateMethod,
+    "start": Start,
+    "end": End,
+    "epoch_s": Epoch,
+    "timezone": Timezone,
+    "night": Night,
+    "events": Events,
+    "edits": Edits,
 }
 
 # What describes one person or one recording, and so has no place in a batch.
-PERSONAL = ("age_years", "height_m")
+PERSONAL = ("age_years", "height_m", "edits")
 
 Command = Callable[..., None]
 

@@ -21,11 +21,12 @@ def command(
     file: options.File,
     out: options.OutFolder,
     settings: Settings,
+    tables: options.Tables = options.TableFormat.CSV,
     overwrite: options.Overwrite = False,
 ) -> None:
     """Find, grade and measure the beats of a recording; write tables and a report."""
     inputs = [path for path in (file, *settings.as_arguments().values()) if isinstance(path, Path)]
-    analyze_into(out, file, settings, inputs=inputs, overwrite=overwrite)
+    analyze_into(out, file, settings, inputs=inputs, tables=tables.value, overwrite=overwrite)
 
 
 def analyze_into(
@@ -34,6 +35,7 @@ def analyze_into(
     settings: Settings,
     *,
     inputs: list[Path],
+    tables: str,
     overwrite: bool,
 ) -> None:
     """Analyse `source`, write the whole result folder, and print what was found."""
@@ -43,7 +45,7 @@ def analyze_into(
 
         with progress_bar("Analysing") as progress:
             analysis = run_analysis(source, settings, progress=progress)
-            write_result(analysis, draft)
+            write_result(analysis, draft, tables)
     summary, backend = analysis.summary, analysis.summary["backend"]
     for line in (
         f"{summary['name']}: {headline(summary)}",
@@ -55,10 +57,10 @@ def analyze_into(
         typer.echo(printable(line))
 
 
-def write_result(analysis: "Analysis", folder: Path) -> None:
+def write_result(analysis: "Analysis", folder: Path, tables: str = "csv") -> None:
     """Write all the files of a result into `folder`."""
     from ppgfast.view.report import report_html
     from ppgfast.workflows.analyze.analysis import write_analysis
 
-    write_analysis(analysis, folder)
+    write_analysis(analysis, folder, tables)
     (folder / "report.html").write_text(report_html(analysis), "utf-8", errors="replace")

@@ -1,6 +1,7 @@
 """`ppgfast batch`."""
 
 import os
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -38,12 +39,13 @@ def command(
     ] = False,
     *,
     settings: Settings,
+    tables: options.Tables = options.TableFormat.CSV,
     overwrite: Annotated[
         bool, typer.Option("--overwrite", help="Start afresh; skip nothing that is finished.")
     ] = False,
 ) -> None:
     """Analyse many recordings into one table. A second run skips what is finished."""
-    from ppgfast.workflows.batch.cohort import TABLE
+    from ppgfast.workflows.batch.cohort import COHORT
     from ppgfast.workflows.batch.run import batch
 
     with progress_bar("Analysing") as progress:
@@ -51,19 +53,21 @@ def command(
             [*(sources or []), *(_listed(listing) if listing else [])],
             out,
             settings=settings,
-            writer=write_result if full else None,
+            tables=tables.value,
+            writer=partial(write_result, tables=tables.value) if full else None,
             jobs=jobs,
             scheduler=scheduler,
             overwrite=overwrite,
             progress=progress,
         )
+    path = out / f"{COHORT}.{tables.value}"
     failed = table.loc[table["status"] == "failed", ["file", "message"]]
     for file, message in failed.head(_LISTED_FAILURES).itertuples(index=False):
         typer.echo(printable(f"Failed: {file}: {message}"), err=True)
     if len(failed) == len(table):
-        raise FormatError(f"No file could be analysed. {out / TABLE} gives the reason for each.")
+        raise FormatError(f"No file could be analysed. {path} gives the reason for each.")
     typer.echo(
-        f"Wrote {out / TABLE}: {len(table) - len(failed) - skipped:,} analysed, "
+        f"Wrote {path}: {len(table) - len(failed) - skipped:,} analysed, "
         f"{skipped:,} skipped as finished, {len(failed):,} failed."
     )
     if outdated:

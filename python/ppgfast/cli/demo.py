@@ -12,7 +12,9 @@ _NAME = "simulated exercise (demo)"
 
 
 def command(
-    out: options.OutFolder = Path("demo-output"), overwrite: options.Overwrite = False
+    out: options.OutFolder = Path("demo-output"),
+    tables: options.Tables = options.TableFormat.CSV,
+    overwrite: options.Overwrite = False,
 ) -> None:
     """Analyse a simulated recording: twenty minutes of rest, exercise and recovery."""
     from ppgfast.simulation.simulate import simulate
@@ -30,13 +32,18 @@ def command(
     recording.name = _NAME
     overwrite = overwrite or _holds_a_demo(out)
     analyze_into(
-        out, recording, Settings(age_years=35, height_m=1.75), inputs=[], overwrite=overwrite
+        out,
+        recording,
+        Settings(age_years=35, height_m=1.75),
+        inputs=[],
+        tables=tables.value,
+        overwrite=overwrite,
     )
 
 
 def _holds_a_demo(folder: Path) -> bool:
     """An earlier demo is replaced without asking, but the result of a real recording is not."""
-    from ppgfast.workflows.analyze.analysis import read_summary
+    from ppgfast.workflows.analyze.stored import read_summary
 
     try:
         return bool(read_summary(folder)["name"] == _NAME)

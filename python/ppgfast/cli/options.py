@@ -1,5 +1,6 @@
 """Arguments and options that mean the same in every command."""
 
+from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
@@ -38,5 +39,15 @@ Polarity = Annotated[
 OutFolder = Annotated[Path, typer.Option("--out", metavar="DIR", help="Folder for the results.")]
 
 OutFile = Annotated[Path, typer.Option("--out", metavar="FILE", help="File to write.")]
+
+
+class TableFormat(StrEnum):
+    """The values of `--tables`."""
+
+    CSV = "csv"
+    PARQUET = "parquet"
+
+
+Tables = Annotated[TableFormat, typer.Option("--tables", help="The format of the tables.")]
 
 Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace an earlier result.")]

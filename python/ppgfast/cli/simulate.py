@@ -10,7 +10,7 @@ from ppgfast._base.errors import ArgumentError
 from ppgfast.cli import options
 
 if TYPE_CHECKING:
-    import pandas as pd
+    pass
 
 _SUFFIXES = (".csv", ".parquet")
 
@@ -60,7 +60,7 @@ def command(
     import pandas as pd
 
     from ppgfast._base.staging import flush
-    from ppgfast.io.output import atomic_file, write_csv
+    from ppgfast.io.output import atomic_file, write_table
     from ppgfast.simulation.simulate import simulate
 
     paths = [out] if truth is None else [out, truth]
@@ -106,20 +106,9 @@ def command(
                 columns[f"acc_{letter}"] = axes.samples(0, axes.length, name)
         signals = pd.DataFrame({"time_s": np.arange(recording.length) / fs, **columns}, copy=False)
         for draft, table in zip(drafts, (signals, simulation.truth), strict=False):
-            if draft.suffix.lower() == ".csv":
-                write_csv(table, draft)
-            else:
-                _write_parquet(table, draft)
+            write_table(table, draft)
             flush(draft)  # so that a full disk shows before either file is replaced
     typer.echo(f"Wrote {out}: {duration:g} s at {fs:g} Hz, {len(simulation.truth):,} beats.")
-
-
-def _write_parquet(table: "pd.DataFrame", path: Path) -> None:
-    import pyarrow as pa
-    from pyarrow import parquet
-
-    with path.open("wb") as stream:  # Arrow itself opens no path that is not UTF-8
-        parquet.write_table(pa.Table.from_pandas(table, preserve_index=False), stream)
 
 
 def _swings(text: str) -> dict[str, float]:

@@ -58,6 +58,7 @@ def command(
     step: Annotated[
         float | None, typer.Option(metavar="S", help="Seconds in each step of the history.")
     ] = None,
+    tables: options.Tables = options.TableFormat.CSV,
     overwrite: options.Overwrite = False,
 ) -> None:
     """Take the Morlet spectrum of a recording, and compare it with a reference's."""
@@ -92,7 +93,7 @@ def command(
                 theirs = workflow.reference_spectrum(other, spectrum, progress=progress)
             comparison = spectrum.compare(theirs, normalize=normalize)
             source["reference"] = workflow.describe(other)
-        workflow.save_spectrum(folder, spectrum, comparison, source)
+        workflow.save_spectrum(folder, spectrum, comparison, source, tables.value)
         page = spectrum_page(spectrum, comparison, recording.name, other.name if other else "")
         (folder / "spectrum.html").write_text(page, "utf-8", errors="replace")
 

@@ -80,12 +80,13 @@ def match(
     fs: options.Fs = None,
     channel: options.Channel = None,
     polarity: options.Polarity = "auto",
+    tables: options.Tables = options.TableFormat.CSV,
     overwrite: options.Overwrite = False,
 ) -> None:
     """Classify each beat of a recording, and print the share of each class."""
     from contextlib import nullcontext
 
-    from ppgfast.io.output import atomic_folder, write_csv
+    from ppgfast.io.output import atomic_folder, write_table
     from ppgfast.io.read import read
     from ppgfast.pulse.templates import TemplateBank
     from ppgfast.workflows.templates import classify_beats
@@ -105,8 +106,8 @@ def match(
         summary = templates.summarize(classes)
         figures = summary.to_dict()
         if folder is not None:
-            write_csv(classes, folder / "classes.csv")
-            write_csv(summary.runs, folder / "runs.csv")
+            write_table(classes, folder / f"classes.{tables.value}")
+            write_table(summary.runs, folder / f"runs.{tables.value}")
             text = json.dumps({"format_version": 1, **figures}, indent=2)
             (folder / "summary.json").write_text(text + "\n", encoding="utf-8")
     typer.echo(f"{'share':>7}{'beats':>9}{'runs':>7}  class")

@@ -13,7 +13,7 @@ from ppgfast._base.arguments import as_number
 from ppgfast._base.arrays import FloatArray
 from ppgfast._base.blocks import Progress
 from ppgfast._base.errors import ArgumentError
-from ppgfast.io.output import write_csv
+from ppgfast.io.output import write_table
 from ppgfast.io.recording import Recording
 from ppgfast.pulse.spectrum import SpectrumComparison, WaveletSpectrum, spectrum_in_blocks
 
@@ -104,15 +104,16 @@ def save_spectrum(
     spectrum: WaveletSpectrum,
     comparison: SpectrumComparison | None,
     source: dict[str, Any],
+    tables: str = "csv",
 ) -> None:
     """Write the tables, and a summary that begins with the facts of the `source`."""
-    write_csv(spectrum.table(), folder / "curve.csv")
+    write_table(spectrum.table(), folder / f"curve.{tables}")
     history = _grid("time_s", spectrum.history_s, spectrum.curve_axis.values, spectrum.history)
-    write_csv(history, folder / "history.csv")
+    write_table(history, folder / f"history.{tables}")
     if spectrum.along == "time":  # across scales, the surface is the history
         rows, columns = spectrum.rows, spectrum.columns
         surface = _grid(rows.name, rows.values, columns.values, spectrum.surface)
-        write_csv(surface, folder / "surface.csv")
+        write_table(surface, folder / f"surface.{tables}")
     summary = {
         "format_version": FORMAT_VERSION,
         **source,
@@ -122,8 +123,8 @@ def save_spectrum(
         "amplitude": _number(spectrum.amplitude),
     }
     if comparison is not None:
-        write_csv(comparison.table(), folder / "comparison.csv")
-        write_csv(comparison.bands, folder / "bands.csv")
+        write_table(comparison.table(), folder / f"comparison.{tables}")
+        write_table(comparison.bands, folder / f"bands.{tables}")
         summary |= {"normalized": comparison.normalized, "distance": _number(comparison.distance)}
     (folder / "summary.json").write_text(json.dumps(summary, indent=2) + "\n", "utf-8")
 

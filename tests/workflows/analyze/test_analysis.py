@@ -3,6 +3,7 @@ import shutil
 from dataclasses import fields, replace
 from pathlib import Path
 
+import numpy as np
 import pytest
 from pandas.testing import assert_frame_equal
 
@@ -24,8 +25,10 @@ def saved(tmp_path):
     return Path(shutil.copytree(SAMPLE, tmp_path / "saved"))
 
 
-def test_what_is_saved_loads_to_the_last_bit(analysis, tmp_path):
-    analysis.save(tmp_path / "out")
+@pytest.mark.parametrize("form", ["csv", "parquet"])
+def test_what_is_saved_loads_to_the_last_bit(analysis, tmp_path, form):
+    analysis.save(tmp_path / "out", tables=form)
+    assert (tmp_path / f"out/epochs.{form}").exists()
     loaded = pf.Analysis.load(tmp_path / "out")
     assert loaded.summary == analysis.summary
     assert loaded.beats.attrs == analysis.beats.attrs
@@ -70,3 +73,25 @@ def test_a_cut_or_missing_file_is_refused(saved, name):
     (saved / name).unlink()
     with pytest.raises(pf.PpgfastError, match=name):
         pf.Analysis.load(saved)
+
+
+def test_format_1_has_the_new_tables_empty():
+    old = pf.Analysis.load(SAMPLE)
+    assert [len(old.epochs), len(old.periods), len(old.episodes)] == [0, 0, 0]
+
+
+def test_format_2_still_opens_and_no_column_or_key_has_gone(analysis):
+    old = pf.Analysis.load(SAMPLE.with_name("analysis-format-2"))
+    assert old.epochs.clock.tolist() == ["2026-03-02T23:00:00+02:00"]
+    assert old.periods.label.tolist()[-1] == "=rest"
+    assert old.summary.keys() <= analysis.summary.keys()
+    for name in TABLES:
+        dtypes = getattr(old, name).dtypes
+        assert dtypes.equals(getattr(analysis, name).dtypes[dtypes.index])
+
+
+def test_the_intervals_are_those_of_the_variability(analysis, tmp_path):
+    analysis.save(tmp_path)
+    intervals_ms, measures = np.loadtxt(tmp_path / "intervals.txt"), analysis.summary["variability"]
+    assert intervals_ms.size == measures["interval_count"]
+    assert intervals_ms.mean() == pytest.approx(measures["mean_nn_ms"], abs=0.001)

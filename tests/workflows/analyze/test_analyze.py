@@ -1,5 +1,6 @@
 import json
 import tracemalloc
+from dataclasses import fields
 from datetime import UTC, datetime
 
 import numpy as np
@@ -10,7 +11,7 @@ from pandas.testing import assert_frame_equal
 
 import ppgfast as pf
 
-TABLES = ("beats", "windows", "spectrum", "scalogram", "excerpts", "mean_pulse")
+TABLES = [field.name for field in fields(pf.Analysis) if field.name != "summary"]
 ALL_CHANNELS = ("ppg", "red", "ir", "ecg")
 
 

@@ -9,10 +9,18 @@ from ppgfast.io.output.folders import (
     result_names,
 )
 from ppgfast.io.output.manifest import MANIFEST
-from ppgfast.io.output.tables import encodable, restore_text, write_csv
+from ppgfast.io.output.tables import (
+    TABLE_FORMATS,
+    encodable,
+    restore_text,
+    write_csv,
+    write_parts,
+    write_table,
+)
 
 __all__ = [
     "MANIFEST",
+    "TABLE_FORMATS",
     "StrPath",
     "atomic_file",
     "atomic_folder",
@@ -25,4 +33,6 @@ __all__ = [
     "result_names",
     "write_csv",
     "write_errors",
+    "write_parts",
+    "write_table",
 ]

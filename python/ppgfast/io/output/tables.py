@@ -1,7 +1,8 @@
-"""Writes a table as CSV, quickly and in bounded memory."""
+"""Writes a table as CSV or Parquet, quickly and in bounded memory."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -10,6 +11,8 @@ from ppgfast.io.output.files import StrPath
 
 if TYPE_CHECKING:
     import pandas as pd
+
+TABLE_FORMATS = ("csv", "parquet")
 
 # Text that a spreadsheet would run as a formula. Text that already starts with the guarding
 # apostrophe gets another, so that `restore_text` can tell the two apart.
@@ -22,6 +25,8 @@ _STRAY_BYTE = re.compile(r"[\ud800-\udfff]")
 _CSV_CELLS = 250_000
 _CSV_PIECES_AT_ONCE = 16
 _CSV_THREADS = 4
+# The cells in a row group of Parquet, which is held in memory as it is written.
+_PARQUET_CELLS = 1_000_000
 
 
 def write_csv(table: "pd.DataFrame", path: StrPath) -> None:
@@ -29,10 +34,50 @@ def write_csv(table: "pd.DataFrame", path: StrPath) -> None:
 
     Text that a spreadsheet would run as a formula, in a cell or a heading, gets an apostrophe.
     """
-    rows = max(1, _CSV_CELLS // max(1, table.shape[1]))
-    with Path(path).open("wb") as stream:
-        stream.write((",".join(_heading(name) for name in table.columns) + "\n").encode())
-        stream.writelines(map_ahead(_lines, _pieces(table, rows), _CSV_THREADS))
+    _write_csv_parts([table], Path(path))
+
+
+def write_table(table: "pd.DataFrame", path: Path) -> None:
+    """Write `table` in the one of `TABLE_FORMATS` that the ending of `path` names."""
+    write_parts([table], path)
+
+
+def write_parts(parts: Iterable["pd.DataFrame"], path: Path) -> None:
+    """`write_table` for one or more tables with the same columns, each below the last."""
+    is_parquet = path.suffix.lower() == ".parquet"
+    (_write_parquet_parts if is_parquet else _write_csv_parts)(parts, path)
+
+
+def _write_csv_parts(parts: Iterable["pd.DataFrame"], path: Path) -> None:
+    with path.open("wb") as stream:
+        for number, table in enumerate(parts):
+            if number == 0:
+                stream.write((",".join(_heading(name) for name in table.columns) + "\n").encode())
+            rows = max(1, _CSV_CELLS // max(1, table.shape[1]))
+            stream.writelines(map_ahead(_lines, _pieces(table, rows), _CSV_THREADS))
+
+
+def _write_parquet_parts(parts: Iterable["pd.DataFrame"], path: Path) -> None:
+    import pyarrow as pa
+    from pyarrow import parquet
+
+    with ExitStack() as stack:
+        stream = stack.enter_context(path.open("wb"))  # Arrow opens no path that is not UTF-8
+        writer = None
+        for table in parts:
+            rows, names = (
+                max(1, _PARQUET_CELLS // max(1, table.shape[1])),
+                [*map(str, table.columns)],
+            )
+            for start in range(0, max(len(table), 1), rows):
+                columns = table.iloc[start : start + rows].items()
+                group = pa.table([_cells(column, _unguarded) for _, column in columns], names)
+                # A dictionary suits only text: measured numbers hardly ever repeat.
+                texts = [field.name for field in group.schema if field.type == pa.string()]
+                writer = writer or stack.enter_context(
+                    parquet.ParquetWriter(stream, group.schema, use_dictionary=texts)
+                )
+                writer.write_table(group)
 
 
 def restore_text(cell: str) -> str:
@@ -45,8 +90,12 @@ def encodable(text: str) -> str:
     return _STRAY_BYTE.sub(lambda stray: f"\\x{ord(stray[0]) & 0xFF:02x}", text)
 
 
+def _unguarded(value: object) -> str:
+    return encodable(str(value))
+
+
 def _guarded(value: object) -> str:
-    text = encodable(str(value))
+    text = _unguarded(value)
     return f"'{text}" if _FORMULA.match(text) else text
 
 
@@ -64,7 +113,7 @@ def _pieces(table: "pd.DataFrame", rows: int) -> Iterator[list[Any]]:
             yield [column.slice(first, rows) for column in columns]
 
 
-def _cells(column: "pd.Series[Any]") -> Any:
+def _cells(column: "pd.Series[Any]", as_text: Callable[[object], str] = _guarded) -> Any:
     import pandas as pd
     import pyarrow as pa
 
@@ -72,7 +121,7 @@ def _cells(column: "pd.Series[Any]") -> Any:
     if column.dtype.kind in "fiub":
         return pa.array(column, from_pandas=True)
     codes, values = pd.factorize(column)
-    texts = pa.array([_guarded(value) for value in values], pa.string())
+    texts = pa.array([as_text(value) for value in values], pa.string())
     return texts.take(pa.array(codes, mask=codes < 0))
 
 

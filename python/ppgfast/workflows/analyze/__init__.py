@@ -1,1 +1,1 @@
-"""The main job, from a recording to its tables and summary. `run` holds the order of the steps."""
+"""The main job, from a recording to its tables and summary. `steps` holds their order."""

@@ -1,29 +1,21 @@
 """The result of `analyze`, and the folder that it is saved as."""
 
-import json
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from datetime import datetime
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
-from ppgfast._base.errors import FileError, FormatError, PpgfastError
-from ppgfast.io.output import StrPath, atomic_folder, reading_folder, restore_text, write_csv
-
-# It rises when a file, column or key changes its meaning or goes, and not when one is added.
-FORMAT_VERSION = 1
-
-_CSV_TABLES = ("beats", "windows", "spectrum")
-_OVERVIEW_TABLES = ("scalogram", "excerpts", "mean_pulse")
-
-# CSV cannot tell 1.0 from 1, so `overview.npz` also holds Arrow's type for each column, by the
-# kind of its NumPy type. In a folder without them, the names of the columns tell.
-_ARROW_TYPES = {"f": "float64", "i": "int64", "u": "int64", "b": "bool"}
-_TEXT_COLUMNS = ("reason", "label")
-_FLAG_COLUMNS = ("good", "calibrated")
+from ppgfast._base.arguments import as_choice
+from ppgfast.io.output import TABLE_FORMATS, StrPath, atomic_folder
+from ppgfast.pulse.beats.columns import good_rows
+from ppgfast.workflows.analyze.clock import start_of
+from ppgfast.workflows.analyze.day.tables import empty_table
+from ppgfast.workflows.analyze.overview import no_pulse_by_rate
+from ppgfast.workflows.analyze.stored import ROW_COUNTS, TABLES, Tables, read_folder, write_folder
+from ppgfast.workflows.analyze.summary import good_checksum
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -35,7 +27,7 @@ class Analysis:
     beats : pandas.DataFrame
         A row per beat: the columns of `find_beats`, then its points, indices, class and transit.
     windows : pandas.DataFrame
-        A row per window: the rate, the usable share, band levels and oximetry.
+        A row per window: the rate, the usable share, breathing, band levels and oximetry.
     summary : dict
         The recording as a whole, and the settings. It holds only what JSON can: None for NaN.
     spectrum : pandas.DataFrame
@@ -47,6 +39,15 @@ class Analysis:
     mean_pulse : pandas.DataFrame
         By `time_s` from the onset, the `mean` of good pulses of height 1, and their 10th and 90th
         percentiles, `low` and `high`.
+    epochs : pandas.DataFrame
+        A row per epoch: its clock time, wear, movement, rate, variability, breathing and shape.
+    periods : pandas.DataFrame
+        The same for each hour, date, night, day and event, which `kind` and `label` name.
+    episodes : pandas.DataFrame
+        A row for each stretch whose `kind` is "off skin", "missing", "irregular" or "pause".
+    pulse_by_rate : pandas.DataFrame
+        In ten minutes or more, the `mean` pulse by `time_s` in each band of rate, from `low_bpm` to
+        `high_bpm`.
 
     Examples
     --------
@@ -65,51 +66,32 @@ class Analysis:
     scalogram: pd.DataFrame
     excerpts: pd.DataFrame
     mean_pulse: pd.DataFrame
+    epochs: pd.DataFrame = field(default_factory=partial(empty_table, "epochs"))
+    periods: pd.DataFrame = field(default_factory=partial(empty_table, "periods"))
+    episodes: pd.DataFrame = field(default_factory=partial(empty_table, "episodes"))
+    pulse_by_rate: pd.DataFrame = field(default_factory=no_pulse_by_rate)
 
     @property
     def start(self) -> datetime | None:
-        """The time of the first sample, if the recording states it."""
-        return datetime.fromisoformat(self.summary["start"]) if self.summary["start"] else None
+        """The time of the first sample that was analysed, if it is known."""
+        return start_of(self.summary)
 
-    def save(self, folder: StrPath, *, overwrite: bool = False) -> None:
+    def save(self, folder: StrPath, *, overwrite: bool = False, tables: str = "csv") -> None:
         """Write the tables and the summary into `folder`, all of them or none.
 
         What an earlier `save` wrote there is replaced only with `overwrite`. A command's result is
-        never replaced, since its report would be lost. Other files are left alone.
+        never replaced, since its report would be lost. Other files are left alone. `tables` is
+        "csv" or "parquet". If `beats.good` was changed, what is saved follows from it.
         """
+        form = as_choice(tables, "tables", TABLE_FORMATS)
         with atomic_folder(folder, command="Analysis.save", overwrite=overwrite) as draft:
-            write_analysis(self, draft)
+            write_analysis(in_line_with_beats(self), draft, form)
 
     @classmethod
     def load(cls, folder: StrPath) -> "Analysis":
         """Read a folder that `save` or `ppgfast analyze` wrote. No digit is lost on the way."""
-        from zipfile import BadZipFile
-
-        folder = Path(folder).expanduser()
-        try:
-            with reading_folder(folder):
-                summary = read_summary(folder)
-                with (folder / "overview.npz").open("rb") as stream, np.load(stream) as overview:
-                    tables = {name: pd.DataFrame(overview[name]) for name in _OVERVIEW_TABLES}
-                    for name in _CSV_TABLES:
-                        types = dict(overview.get(f"{name}_types", ()))
-                        tables[name] = _read_table(folder / f"{name}.csv", types)
-            for name, count in (("beats", "beat_count"), ("windows", "window_count")):
-                if len(tables[name]) != summary[count]:
-                    raise ValueError(f"{name}.csv has {len(tables[name])} of {summary[count]} rows")
-            tables["beats"].attrs["polarity"] = summary["polarity"]
-        except PpgfastError:
-            raise
-        except OSError as error:
-            raise FileError(
-                f"{folder} is not a whole saved analysis ({error}). "
-                "Name a folder that `ppgfast analyze` or Analysis.save wrote."
-            ) from error
-        except (ValueError, KeyError, TypeError, EOFError, BadZipFile) as error:
-            raise FormatError(
-                f"The analysis in {folder} is damaged ({error}). Analyse the recording again."
-            ) from error
-        return cls(summary=summary, **tables)
+        tables, summary = read_folder(Path(folder).expanduser())
+        return in_line_with_beats(cls(summary=summary, **tables))
 
     def __repr__(self) -> str:
         return f"<Analysis of {self.summary['name']!r}: {headline(self.summary)}>"
@@ -126,70 +108,26 @@ def headline(summary: dict[str, Any]) -> str:
     )
 
 
-def write_analysis(analysis: Analysis, folder: Path) -> None:
+def write_analysis(analysis: Analysis, folder: Path, form: str = "csv") -> None:
     """Write the files of `analysis` into an existing folder, such as `atomic_folder` gives."""
-    for name in _CSV_TABLES:
-        write_csv(getattr(analysis, name), folder / f"{name}.csv")
-    overview: dict[str, Any] = {n: _records(getattr(analysis, n)) for n in _OVERVIEW_TABLES}
-    overview |= {f"{name}_types": _types(getattr(analysis, name)) for name in _CSV_TABLES}
-    np.savez(folder / "overview.npz", **overview)
-    write_summary(analysis.summary, folder)
+    write_folder(_tables_of(analysis), analysis.summary, folder, form)
 
 
-def write_summary(summary: dict[str, Any], folder: Path) -> None:
-    """Write `summary.json` into `folder`."""
-    (folder / "summary.json").write_text(json.dumps(summary, indent=2, allow_nan=False) + "\n")
+def in_line_with_beats(analysis: Analysis) -> Analysis:
+    """`analysis`, or if its tables were changed one whose summary agrees with them."""
+    summary, good = analysis.summary, good_rows(analysis.beats)
+    checksum = good_checksum(good)
+    if (
+        summary.get("good_checksum", checksum) == checksum
+        and summary["good_beat_count"] == good.sum()
+        and all(len(getattr(analysis, n)) == summary.get(key, 0) for n, key in ROW_COUNTS.items())
+    ):
+        return analysis
+    from ppgfast.workflows.analyze.revised import revised
+
+    tables, summary = revised(_tables_of(analysis), summary)
+    return replace(analysis, summary=summary, **tables)
 
 
-def read_summary(folder: Path) -> dict[str, Any]:
-    """The summary in `folder`, if it is of a format that this version knows."""
-    with reading_folder(folder):
-        summary: dict[str, Any] = json.loads((folder / "summary.json").read_bytes())
-    if summary["format_version"] > FORMAT_VERSION:
-        raise FormatError(
-            f"{folder} is in format {summary['format_version']}, and this ppgfast reads up to "
-            f"{FORMAT_VERSION}. Upgrade it: pip install --upgrade ppgfast."
-        )
-    return summary
-
-
-def _type_of(column: "pd.Series[Any]") -> str:
-    return _ARROW_TYPES.get(column.infer_objects().dtype.kind, "string")
-
-
-def _type_by_name(name: str) -> str:
-    if name in _TEXT_COLUMNS or name.endswith("_range"):
-        return "string"
-    return "bool" if name in _FLAG_COLUMNS else "float64"
-
-
-def _types(table: pd.DataFrame) -> NDArray[np.str_]:
-    """A row for each column of `table`: its name and its type."""
-    return np.array([(name, _type_of(column)) for name, column in table.items()], dtype=str)
-
-
-def _records(table: pd.DataFrame) -> NDArray[Any]:
-    """`table` as an array that loads without pickle."""
-    arrays = [
-        column.to_numpy(str if _type_of(column) == "string" else None)
-        for _, column in table.items()
-    ]
-    fields = [(name, array.dtype) for name, array in zip(table.columns, arrays, strict=True)]
-    return np.rec.fromarrays(arrays, np.dtype(fields))
-
-
-def _read_table(path: Path, stored_types: dict[str, str]) -> pd.DataFrame:
-    from pyarrow import csv
-
-    names = pd.read_csv(path, nrows=0).columns
-    types = {name: str(stored_types.get(name) or _type_by_name(name)) for name in names}
-    with path.open("rb") as stream:  # Arrow itself opens no path that is not UTF-8
-        table: pd.DataFrame = csv.read_csv(
-            stream,
-            parse_options=csv.ParseOptions(newlines_in_values=True),
-            convert_options=csv.ConvertOptions(column_types=types),
-        ).to_pandas()
-    for name in names:
-        if types[name] == "string" and table[name].str.startswith("'").any():
-            table[name] = table[name].map(restore_text).astype(table[name].dtype)
-    return table
+def _tables_of(analysis: Analysis) -> Tables:
+    return {name: getattr(analysis, name) for name in TABLES}

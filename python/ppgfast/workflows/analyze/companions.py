@@ -58,7 +58,7 @@ def oximetry_columns(
     except ArgumentError as error:
         return {}, f"There is no oximetry: {error}"
     if "ratio" in notes:  # most likely a slip in the call
-        warnings.warn(notes["ratio"], PpgfastWarning, stacklevel=4)
+        warnings.warn(notes["ratio"], PpgfastWarning, stacklevel=5)
     return _columns(table), " ".join(notes.values())
 
 

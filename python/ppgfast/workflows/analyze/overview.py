@@ -1,5 +1,6 @@
 """Small pictures of a recording of any length: a few excerpts, and the mean pulse."""
 
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,7 @@ from numpy.typing import NDArray
 
 from ppgfast.dsp.series import resample_segments
 from ppgfast.pulse.beats import Beats
+from ppgfast.pulse.beats.kinds import Kind
 from ppgfast.workflows.analyze.denoised import Denoised, Piece
 
 _EXCERPT_S = 10.0
@@ -18,6 +20,10 @@ _EXCERPT_RANKS = {"best": 1.0, "typical": 0.5, "worst": 0.0}
 _AVERAGED_PULSES = 1000
 _PULSE_POINTS = 128
 _SPREAD = (0.1, 0.9)
+# A recording of this length is also averaged in bands of rate, each from so few to so many pulses.
+_SHORTEST_BANDED_S = 600.0
+_BAND_BPM = 20
+_PULSES_IN_BAND = (30, 300)
 
 
 def excerpts(signal: Denoised, beats: Beats) -> pd.DataFrame:
@@ -47,9 +53,9 @@ def excerpts(signal: Denoised, beats: Beats) -> pd.DataFrame:
 class MeanPulse:
     """Gathers good pulses from the blocks, aligned at their onsets and scaled to a height of 1."""
 
-    def __init__(self, beats: Beats, fs: float) -> None:
+    def __init__(self, beats: Beats, fs: float, most: int = _AVERAGED_PULSES) -> None:
         good = beats.where(beats.good)
-        chosen = good.where(slice(None, None, good.onset_s.size // _AVERAGED_PULSES + 1))
+        chosen = good.where(slice(None, None, good.onset_s.size // most + 1))
         onsets, ends = fs * chosen.onset_s, fs * chosen.end_s
         self._fs, self._onsets, self._signs = fs, onsets, np.where(chosen.inverted, -1.0, 1.0)
         self._span = float(np.median(ends - onsets)) if onsets.size else 0.0
@@ -77,3 +83,40 @@ class MeanPulse:
         ranks = np.rint(np.multiply(_SPREAD, len(pulses) - 1)).astype(np.intp)
         columns = [time_s, pulses.mean(axis=0), *np.sort(pulses, axis=0)[ranks]]
         return pd.DataFrame(dict(zip(names, columns, strict=True)))
+
+
+class PulseByRate:
+    """A `MeanPulse` for each band of rate that holds enough normal beats."""
+
+    def __init__(self, beats: Beats, fs: float, duration_s: float) -> None:
+        self._bands: dict[int, MeanPulse] = {}
+        if duration_s >= _SHORTEST_BANDED_S:
+            normal = beats.where(beats.good & (beats.kind == Kind.NORMAL))
+            band = (60 / (normal.end_s - normal.onset_s)).round(3) // _BAND_BPM
+            fewest, most = _PULSES_IN_BAND
+            for number in np.flatnonzero(np.bincount(band.astype(np.intp)) >= fewest).tolist():
+                self._bands[number * _BAND_BPM] = MeanPulse(normal.where(band == number), fs, most)
+
+    def add(self, piece: Piece) -> None:
+        """Take in the chosen pulses that start in the core of `piece`."""
+        for pulse in self._bands.values():
+            pulse.add(piece)
+
+    def table(self) -> pd.DataFrame:
+        """The mean pulses, from the slowest band up."""
+        parts = [
+            pulse.table().assign(low_bpm=float(low), high_bpm=float(low + _BAND_BPM))
+            for low, pulse in self._bands.items()
+        ]
+        empty = no_pulse_by_rate()
+        return pd.concat(parts, ignore_index=True)[empty.columns] if parts else empty
+
+
+def no_pulse_by_rate() -> pd.DataFrame:
+    """The table of `PulseByRate` without rows."""
+    return pd.DataFrame(np.empty((0, 4)), columns=_by_rate_columns())
+
+
+@cache
+def _by_rate_columns() -> pd.Index:
+    return pd.Index(["low_bpm", "high_bpm", "time_s", "mean"])

@@ -2,56 +2,34 @@
 
 import os
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
-from contextvars import copy_context
 from dataclasses import fields
 from typing import TYPE_CHECKING
 
-import numpy as np
-import pandas as pd
 from numpy.typing import ArrayLike
 
-from ppgfast._base.arguments import as_choice, as_positive
-from ppgfast._base.arrays import FloatArray
-from ppgfast._base.blocks import Progress, blocks, part_of
+from ppgfast._base.arguments import as_choice
+from ppgfast._base.blocks import Progress, part_of
 from ppgfast._base.errors import ArgumentTypeError
-from ppgfast._engine import backend_info
 from ppgfast.io.output import StrPath
 from ppgfast.io.recording import Recording
 from ppgfast.io.storage import unchanged
-from ppgfast.pulse.beats import Beats, find_waves
-from ppgfast.pulse.beats.intervals import intervals_of
-from ppgfast.pulse.beats.motion import reject_swings, track_mended
 from ppgfast.pulse.oximetry.calibration import Curve, as_curve
-from ppgfast.pulse.periodic.windows import SHORTEST_WINDOW_S, Windows
-from ppgfast.pulse.rate.columns import METHODS, rate_columns
-from ppgfast.pulse.sampling import as_pulse_rate
-from ppgfast.pulse.shape.subject import Subject, as_subject
-from ppgfast.pulse.timing.variability import measure_variability, variability_notes
+from ppgfast.pulse.rate.columns import METHODS
+from ppgfast.pulse.shape.subject import as_subject
 from ppgfast.workflows.analyze.analysis import Analysis
-from ppgfast.workflows.analyze.beat_measures import BeatMeasures
-from ppgfast.workflows.analyze.companions import oximetry_columns, transit_columns
-from ppgfast.workflows.analyze.denoised import Denoised
-from ppgfast.workflows.analyze.doubts import motion_note
-from ppgfast.workflows.analyze.morlet_levels import MorletLevels
-from ppgfast.workflows.analyze.overview import MeanPulse, excerpts
 from ppgfast.workflows.analyze.settings import Settings
-from ppgfast.workflows.analyze.source import as_recording, roles_of, signals_of
-from ppgfast.workflows.analyze.summary import summarize
+from ppgfast.workflows.analyze.source import as_recording
+from ppgfast.workflows.analyze.steps import analyze_recording
 
 if TYPE_CHECKING:
+    from datetime import time, tzinfo
+
     from ppgfast.pulse.templates import TemplateBank
+    from ppgfast.workflows.analyze.settings import UserTable, When
 
 
-# An hour makes the margins of a few minutes cheap. The cap bounds memory at high sampling rates.
-_BLOCK_S = 3600.0
-_LARGEST_BLOCK = 1 << 21
-# A shorter block would save no memory beside its margins, and only cost time.
-_SHORTEST_BLOCK_S = 10.0
-
-# Roughly the shares of the time that reading a text file and finding beats take, for the bar.
+# Roughly the share of the time that reading a text file takes, for the bar.
 _READING_SHARE = 0.3
-_BEATS_SHARE = 0.25
 
 
 def analyze(
@@ -77,6 +55,13 @@ def analyze(
     acc: str | Sequence[str] | ArrayLike | None = None,
     acc_fs: float | None = None,
     rate_method: str = "auto",
+    start: "When | None" = None,
+    end: "When | None" = None,
+    epoch_s: float = 300.0,
+    timezone: "str | tzinfo | None" = None,
+    night: "str | Sequence[str | time] | None" = None,
+    events: "UserTable | None" = None,
+    edits: "UserTable | None" = None,
 ) -> Analysis:
     """Find, grade and measure the beats of a recording, and take its Morlet spectrum.
 
@@ -115,12 +100,30 @@ def analyze(
         or "none". Or its samples and their rate, as in `find_beats`.
     rate_method
         The `method` of `pulse_rate`.
+    start, end
+        The stretch to analyse: seconds from the first sample, a time of day such as "23:00", or a
+        date and time. The times of the result count from the stretch's first sample, whose place
+        in the recording is `summary["offset_s"]`. If the recording states no start, a date and
+        time as `start` is taken to be that of its first sample.
+    epoch_s
+        The length of the epochs.
+    timezone
+        The zone of the clock times, such as "Europe/Sofia"; by default the recording's.
+    night
+        The night's hours, such as "23:00-07:00". By default it is the longest still stretch.
+    events
+        In place of the recording's own: a CSV file or a DataFrame with the columns `time_s`,
+        `label` and perhaps `duration_s`, or a list of (time, label) or (time, duration_s, label).
+    edits
+        Corrections: the CSV file that the viewer saves, a DataFrame with its columns, or a list of
+        (action, start_s) or (action, start_s, end_s). The action is "reject", "restore" or "add".
+        Seconds in `events` and `edits` count from the first sample of the whole recording.
 
     Returns
     -------
     Analysis
-        `.beats`, `.windows`, `.summary` and `.save(folder)`. If nothing is usable,
-        `summary["reason"]` says why. The manual lists every column and key.
+        `.beats`, `.windows`, `.epochs`, `.periods`, `.episodes`, `.summary` and `.save(folder)`.
+        If nothing is usable, `summary["reason"]` says why. The manual lists every column and key.
 
     Examples
     --------
@@ -149,79 +152,10 @@ def run_analysis(
     as_choice(settings.rate_method, "rate_method", METHODS)
     recording = as_recording(source, settings, part_of(progress, 0, _READING_SHARE))
     if not isinstance(source, str | os.PathLike):
-        return _analyze_recording(recording, settings, bank, subject, block_s, progress)
+        return analyze_recording(recording, settings, bank, subject, block_s, progress)
     with unchanged(recording.files):
         rest = part_of(progress, _READING_SHARE, 1)
-        return _analyze_recording(recording, settings, bank, subject, block_s, rest)
-
-
-def _analyze_recording(
-    recording: Recording,
-    settings: Settings,
-    bank: "TemplateBank | None",
-    subject: Subject,
-    block_s: float | None,
-    progress: Progress | None,
-) -> Analysis:
-    rate = as_pulse_rate(recording.fs)
-    roles, signals = roles_of(recording, settings), signals_of(recording, settings)
-    spans = _spans(recording, settings.window_s, settings.step_s)
-    block = _block_size(block_s, rate)
-    signal = Denoised(recording, settings.wavelet, settings.level, settings.rule)
-
-    # The detector gets the raw samples, since only they show clipping and flat stretches.
-    waves = find_waves(
-        recording.samples,
-        recording.length,
-        rate,
-        polarity=settings.polarity,
-        block_size=block,
-        progress=part_of(progress, 0, _BEATS_SHARE),
-    )
-    tracked = track_mended(signals.channels, recording.length, rate, signals.accelerometer)
-    found, swings = reject_swings(waves, tracked)
-    good = np.column_stack([found.onset_s, found.end_s])[found.good]
-    # These come first, so that the wide table takes over their working memory.
-    rates = rate_columns(
-        settings.rate_method,
-        signals.channels,
-        spans,
-        signals.accelerometer,
-        beats=found,
-        tracked=tracked,
-    )
-    # The columns of the first release keep their places.
-    rates = {name: rates.pop(name) for name in ("time_s", "rate_bpm", "confidence")} | {
-        "usable_pct": _usable_pct(good, spans),
-        **rates,
-    }
-    rhythm = measure_variability(intervals_of(found))
-    moved = motion_note(found, swings, tracked, has_acc=signals.accelerometer is not None)
-    measures = BeatMeasures(found, rate, bank, subject)
-    morlet = MorletLevels(spans, good, _typical_sample(recording, found))
-    mean_pulse = MeanPulse(found, rate)
-    _feed(signal, block, measures, morlet, mean_pulse, part_of(progress, _BEATS_SHARE, 1))
-
-    transit, transit_note = transit_columns(recording, roles, measures.points(), block)
-    oximetry, oximetry_note = oximetry_columns(recording, roles, found, spans, settings.calibration)
-    windows = pd.DataFrame({**rates, **morlet.levels(), **oximetry}, copy=False)
-    pictures = morlet.spectrum(), morlet.pooled(), excerpts(signal, found), mean_pulse.table()
-    del good, morlet  # memory peaks next
-    beats = measures.table(transit, settings.polarity)
-    used = settings.as_arguments() | {
-        "noise_window_s": signal.noise_window_s,
-        "templates": bank.labels if bank is not None else None,
-        "window_s": spans.window_s,
-        "step_s": spans.step_s,
-        "acc": signals.acc_names or (signals.accelerometer and "given as samples"),
-        "ppg_channels": recording.ppg_channels,
-    }
-    notes, numbers = (
-        [signals.note, moved, *variability_notes(rhythm), transit_note, oximetry_note],
-        measures.numbers(),
-    )
-    facts = summarize(recording, roles, found, beats, numbers, windows, rhythm, bank, notes, used)
-    return Analysis(beats, windows, facts, *pictures)
+        return analyze_recording(recording, settings, bank, subject, block_s, rest)
 
 
 def _as_bank(templates: "TemplateBank | StrPath | None") -> "TemplateBank | None":
@@ -237,54 +171,3 @@ def _as_bank(templates: "TemplateBank | StrPath | None") -> "TemplateBank | None
     raise ArgumentTypeError(
         f"templates is a {type(templates).__name__}. Pass a TemplateBank or the path of one."
     )
-
-
-def _spans(recording: Recording, window_s: float, step_s: float) -> Windows:
-    """The windows. A clip that is shorter than one, yet can show a rate, is one window."""
-    spans = Windows.checked(recording.length, recording.fs, window_s, step_s)
-    if spans.count == 0 and recording.duration_s >= SHORTEST_WINDOW_S:
-        return Windows(recording.length, recording.fs, recording.duration_s, spans.step_s)
-    return spans
-
-
-def _block_size(block_s: float | None, fs: float) -> int:
-    if block_s is None:
-        return min(round(_BLOCK_S * fs), _LARGEST_BLOCK)
-    return round(max(as_positive(block_s, "block_s"), _SHORTEST_BLOCK_S) * fs)
-
-
-def _feed(
-    signal: Denoised,
-    size: int,
-    measures: BeatMeasures,
-    morlet: MorletLevels,
-    mean_pulse: MeanPulse,
-    progress: Progress,
-) -> None:
-    """Give each stage each block. The transform needs no GIL, and so runs beside the others."""
-    length, margin = signal.recording.length, max(measures.margin, morlet.margin)
-    with ThreadPoolExecutor(1) as helper:
-        for block in blocks(length, size, margin):
-            piece = signal.piece(block)
-            transform = helper.submit(copy_context().run, morlet.add, piece)
-            if backend_info().threads == 1:
-                transform.result()
-            measures.add(piece)
-            mean_pulse.add(piece)
-            transform.result()
-            progress(block.stop / length)
-
-
-def _typical_sample(recording: Recording, beats: Beats) -> float:
-    peaks_s = beats.peak_s[beats.good]
-    at = int(peaks_s[0] * recording.fs) if peaks_s.size else 0
-    return float(np.nan_to_num(recording.samples(at, at + 1)[0], posinf=0, neginf=0))
-
-
-def _usable_pct(good: FloatArray, spans: Windows) -> FloatArray:
-    starts_s, ends_s = spans.starts_s, spans.starts_s + spans.window_s
-    # The time in good beats so far rises through each good beat and rests between them.
-    edges_s = np.append(0, good)
-    so_far_s = np.append(0, np.cumsum(np.diff(edges_s) * (np.arange(edges_s.size - 1) % 2)))
-    usable_s = np.interp(ends_s, edges_s, so_far_s) - np.interp(starts_s, edges_s, so_far_s)
-    return np.asarray((100 * usable_s / spans.window_s).round(6))

@@ -7,12 +7,17 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:  # the commands load this module before they know that there is work to do
     from collections.abc import Sequence
+    from datetime import datetime, time, timedelta, tzinfo
 
+    import pandas as pd
     from numpy.typing import ArrayLike
 
     from ppgfast.io.output import StrPath
     from ppgfast.pulse.oximetry.calibration import Curve
     from ppgfast.pulse.templates import TemplateBank
+
+    When = float | str | datetime | time | timedelta
+    UserTable = StrPath | pd.DataFrame | Sequence[Sequence[Any]]
 
 
 @dataclass(frozen=True)
@@ -37,6 +42,13 @@ class Settings:
     acc: str | Sequence[str] | ArrayLike | None = None
     acc_fs: float | None = None
     rate_method: str = "auto"
+    start: When | None = None
+    end: When | None = None
+    epoch_s: float = 300.0
+    timezone: str | tzinfo | None = None
+    night: str | Sequence[str | time] | None = None
+    events: UserTable | None = None
+    edits: UserTable | None = None
 
     def as_arguments(self) -> dict[str, Any]:
         """The keyword arguments that make `analyze` use these settings."""

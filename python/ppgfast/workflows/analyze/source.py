@@ -1,5 +1,6 @@
 """Turns what `analyze` was given into a recording, and picks the signals in it."""
 
+import math
 import os
 from functools import partial
 from typing import Any, NamedTuple
@@ -15,6 +16,7 @@ from ppgfast.io.recording import Recording
 from ppgfast.pulse.tracking import Accelerometer, as_accelerometer, as_channels
 from ppgfast.pulse.tracking.inputs import LOWEST_ACC_FS_HZ
 from ppgfast.workflows.analyze.settings import Settings
+from ppgfast.workflows.analyze.stretch import Stretch
 
 
 class Signals(NamedTuple):
@@ -100,6 +102,24 @@ def signals_of(recording: Recording, settings: Settings) -> Signals:
     return Signals(
         channels, Accelerometer((x, y, z), found.length, found.fs), [*found.channels], ""
     )
+
+
+def cut_signals(signals: Signals, stretch: Stretch) -> Signals:
+    """The signals within `stretch`."""
+    if stretch.clock == stretch.whole_clock:
+        return signals
+    acc = signals.accelerometer
+    if acc is not None:
+        first = round(stretch.offset_s * acc.fs)
+        length = min(acc.length - first, math.ceil(stretch.clock.duration_s * acc.fs))
+        x, y, z = (_between(read, first, first + length) for read in acc.axes)
+        acc = Accelerometer((x, y, z), length, acc.fs) if length > 0 else None
+    channels = [_between(read, stretch.first, stretch.stop) for read in signals.channels]
+    return signals._replace(channels=channels, accelerometer=acc)
+
+
+def _between(read: Reader, first: int, last: int) -> Reader:
+    return lambda start, stop: read(first + start, min(first + stop, last))
 
 
 def _rows(source: Any) -> Any:

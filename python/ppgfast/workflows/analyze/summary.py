@@ -1,7 +1,10 @@
 """Reduces the tables of `analyze` to the figures of its summary."""
 
 import math
+import os
+import zlib
 from collections.abc import Iterable
+from datetime import date, time, timedelta, tzinfo
 from functools import cache
 from typing import TYPE_CHECKING, Any
 
@@ -9,7 +12,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ppgfast._base.arrays import FloatArray
+from ppgfast._base.arrays import BoolArray, FloatArray
 from ppgfast._engine import backend_info
 from ppgfast.io.recording import Recording
 from ppgfast.pulse.beats import REASONS, Beats, why_no_good_beat
@@ -18,10 +21,13 @@ from ppgfast.pulse.shape.points import POINTS
 from ppgfast.pulse.shape.ranges import RANGES, duration_range_s
 from ppgfast.pulse.timing.rhythm import RHYTHMS, rhythm_by_window
 from ppgfast.pulse.timing.transit import DELAY_NOTE
-from ppgfast.workflows.analyze.analysis import FORMAT_VERSION
 from ppgfast.workflows.analyze.beat_measures import RETIMED
-from ppgfast.workflows.analyze.doubts import doubts, too_fast_reason
+from ppgfast.workflows.analyze.clock import zone_name
+from ppgfast.workflows.analyze.corrected import BY_USER, OFF_SKIN
+from ppgfast.workflows.analyze.doubts import too_fast_reason
 from ppgfast.workflows.analyze.morlet_levels import BANDS
+from ppgfast.workflows.analyze.stored import FORMAT_VERSION
+from ppgfast.workflows.analyze.stretch import Stretch
 
 if TYPE_CHECKING:
     from ppgfast.pulse.templates import TemplateBank
@@ -29,6 +35,11 @@ if TYPE_CHECKING:
 _POINT_COLUMNS = {name: RETIMED.get(name, name) for name in POINTS}
 _TRANSITS = ("transit_onset_s", "transit_upslope_s", "transit_peak_s")
 _NOT_INDICES = {*_POINT_COLUMNS.values(), "label_r"}
+
+_OWN_REASONS = {
+    OFF_SKIN: "No beat is good, mostly because the sensor is off the skin.",
+    BY_USER: "No beat is good, mostly because the corrections reject them.",
+}
 
 _UNCALIBRATED_NOTE = (
     "SpO2 is uncalibrated: it comes from a common curve and not from this sensor's, and can be "
@@ -39,46 +50,66 @@ _UNCALIBRATED_NOTE = (
 def summarize(
     recording: Recording,
     roles: dict[str, str],
+    stretch: Stretch,
     found: Beats,
-    beats: pd.DataFrame,
-    measured: dict[str, FloatArray],
-    windows: pd.DataFrame,
-    variability: dict[str, float],
-    bank: "TemplateBank | None",
+    figures: dict[str, Any],
     notes: list[str],
     settings: dict[str, Any],
 ) -> dict[str, Any]:
-    """The content of `summary.json`. `measured` holds the points and indices of `beats`."""
-    assumptions, age_years = list(recording.assumptions), settings["age_years"]
+    """The content of `summary.json`, around the `figures` that come from the tables."""
+    assumptions, age_years = [*recording.assumptions, *stretch.assumptions], settings["age_years"]
     if settings["polarity"] == "auto":
         assumptions += _polarity_assumptions(found)
     if age_years is not None and duration_range_s(age_years) is None:
         notes = [*notes, f"The table of pulse durations has no row for an age of {age_years:g}."]
+    start = stretch.clock.start
     summary = {
         "format_version": FORMAT_VERSION,
         "name": recording.name,
         "channels": roles,
-        "start": recording.start.isoformat() if recording.start else None,
+        "start": start.isoformat() if start else None,
+        "timezone": zone_name(start),
+        "offset_s": stretch.offset_s,
         "fs_hz": float(recording.fs),
         "duration_s": recording.duration_s,
-        **_headline_figures(found, beats, windows, recording.duration_s),
         "assumptions": assumptions,
-        "notes": [note for note in (*doubts(recording, found, measured), *notes) if note],
-        "variability": variability,
-        "rhythm": _rhythm_figures(found),
-        "points": _typical_points(beats, measured),
-        "indices": _index_figures(beats, measured, age_years),
-        "levels": _window_figures(windows, BANDS),
-        "templates": None if bank is None else _class_figures(beats, bank),
-        "transit": _transit_figures(beats),
-        "oximetry": _oximetry_figures(windows, calibrated=settings["calibration"] is not None),
+        "notes": [note for note in notes if note],
+        **figures,
         "settings": settings,
         "version": _version(),
         "backend": backend_info()._asdict(),
     }
     if summary["reason"] and (too_fast := too_fast_reason(recording)):
         summary["reason"] = too_fast
-    return dict(_plain(summary))
+    return dict(plain(summary))
+
+
+def figures_of(
+    found: Beats,
+    beats: pd.DataFrame,
+    measured: dict[str, FloatArray],
+    windows: pd.DataFrame,
+    variability: dict[str, float],
+    duration_s: float,
+    settings: dict[str, Any],
+) -> dict[str, Any]:
+    """What follows from the two tables. `measured` holds the points and indices of `beats`."""
+    return {
+        **_headline_figures(found, beats, windows, duration_s),
+        "variability": variability,
+        "rhythm": _rhythm_figures(found),
+        "breathing_per_min": _quartiles(windows.get("breathing_per_min", ())),
+        "points": _typical_points(beats, measured),
+        "indices": _index_figures(beats, measured, settings["age_years"]),
+        "levels": _window_figures(windows, BANDS),
+        "transit": _transit_figures(beats),
+        "oximetry": _oximetry_figures(windows, calibrated=settings["calibration"] is not None),
+    }
+
+
+def good_checksum(good: BoolArray) -> int:
+    """A number that tells whether the column `good` is still the one that was summed up."""
+    return zlib.crc32(good.tobytes())
 
 
 def _polarity_assumptions(beats: Beats) -> list[str]:
@@ -102,16 +133,18 @@ def _version() -> str:
     return version("ppgfast")
 
 
-def _plain(value: Any) -> Any:
+def plain(value: Any) -> Any:
     """`value` in the types that JSON has, with None for NaN."""
     if isinstance(value, float):
         return float(value) if math.isfinite(value) else None
     if isinstance(value, dict):
-        return {str(key): _plain(item) for key, item in value.items()}
+        return {str(key): plain(item) for key, item in value.items()}
     if isinstance(value, np.ndarray | np.generic):
-        return _plain(value.tolist())
+        return plain(value.tolist())
     if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
+        return [plain(item) for item in value]
+    if isinstance(value, date | time | timedelta | tzinfo | os.PathLike):
+        return str(value)
     return value if isinstance(value, str | int | None) else repr(value)
 
 
@@ -139,16 +172,19 @@ def _headline_figures(
         rates = _quartiles(60 / intervals_of(found).interval_s)
     if not rates["count"]:
         rates = _quartiles(60 / durations_s)
-    reasons = beats["reason"].value_counts()
+    reasons, why = beats["reason"].value_counts(), why_no_good_beat(found)
+    if why and len(reasons):
+        why = _OWN_REASONS.get(str(reasons.index[0]), why)
     return {
         "beat_count": len(beats),
         "good_beat_count": good.sum(),
+        "good_checksum": good_checksum(good),
         "window_count": len(windows),
         "usable_pct": 100 * durations_s.sum() / length_s,
         "median_rate_bpm": rates["median"],
         "rate_quartiles_bpm": [rates["q1"], rates["q3"]],
-        "reason": why_no_good_beat(found) or None,
-        "rejected": {reason: reasons.get(reason, 0) for reason in REASONS},
+        "reason": why or None,
+        "rejected": {reason: reasons.get(reason, 0) for reason in (*REASONS, *_OWN_REASONS)},
         "polarity": beats.attrs["polarity"],
     }
 
@@ -194,8 +230,10 @@ def _window_figures(windows: pd.DataFrame, names: Iterable[str]) -> dict[str, An
     return {name: _quartiles(windows[name].to_numpy()[pulsing]) for name in names}
 
 
-def _class_figures(beats: pd.DataFrame, bank: "TemplateBank") -> dict[str, Any]:
+def class_figures(beats: pd.DataFrame, bank: "TemplateBank | None") -> dict[str, Any] | None:
     """The shares, runs and transitions of the good beats' classes."""
+    if bank is None:
+        return None
     return bank.summarize(beats.loc[beats["good"], ["onset_s", "end_s", "label"]]).to_dict()
 
 

@@ -7,20 +7,29 @@ from typing import Any
 
 import pandas as pd
 
-from ppgfast.io.output import encodable, restore_text
+from ppgfast.io.output import TABLE_FORMATS, encodable, restore_text
 
 # What the folder of a batch holds.
-TABLE = "cohort.csv"
+COHORT, LONG_TABLES = "cohort", ("epochs", "periods")
+TABLE = f"{COHORT}.csv"
+TABLE_FILES = tuple(f"{name}.{form}" for name in (COHORT, *LONG_TABLES) for form in TABLE_FORMATS)
 JOURNAL = ".ppgfast-batch"
 RESULTS = "recordings"
 
 Row = dict[str, Any]
+# The key under which a row carries its recording's long tables from the worker to the journal.
+PACKED = "long tables"
 
 _LEADING = ("file", "status", "message")
 _COPIED = (
     *("start", "fs_hz", "duration_s", "beat_count", "good_beat_count", "usable_pct"),
     *("median_rate_bpm", "polarity"),
 )
+_OF_THE_DAY = {
+    "night": ("rate_bpm", "rmssd_ms"),
+    "day": ("rate_bpm", "rmssd_ms"),
+    "cosinor": ("mesor_bpm", "amplitude_bpm", "acrophase_h"),
+}
 
 
 def summary_row(summary: dict[str, Any]) -> Row:
@@ -32,6 +41,12 @@ def summary_row(summary: dict[str, Any]) -> Row:
         **{name: summary[name] for name in _COPIED},
         **summary["variability"],
     }
+    if day := summary.get("circadian"):  # format 1 has none
+        row |= {"worn_pct": summary["worn_pct"], "resting_rate_bpm": day["resting_rate_bpm"]}
+        row["median_breathing_per_min"] = summary["breathing_per_min"]["median"]
+        for part, names in _OF_THE_DAY.items():
+            row |= {f"{part}_{name}": (day[part] or {}).get(name) for name in names}
+        row["dip_pct"] = day["dip_pct"]
     for part in ("indices", "levels", "transit", "oximetry"):
         for name, figure in (summary[part] or {}).items():
             if isinstance(figure, dict):
@@ -60,6 +75,10 @@ def finished_files(table: Path) -> list[str]:
     """The files that did not fail, in the table that an earlier run wrote, if one did."""
     if not table.is_file():
         return []
+    if table.suffix == ".parquet":
+        with table.open("rb") as content:
+            earlier = pd.read_parquet(content, columns=["file", "status"])
+        return earlier.loc[earlier["status"] != "failed", "file"].tolist()
     with table.open(encoding="utf-8-sig", errors="replace", newline="") as stream:
         rows = csv.DictReader(stream)
         return [

@@ -1,13 +1,15 @@
 """The journal that lets a second run of a batch skip what is finished.
 
 Its first line is a JSON object of the settings. Each further line is appended as a recording
-finishes: a JSON list of the recording's identity, its row, and the version of ppgfast that made it.
+finishes: a JSON list of the recording's identity, its row, the version of ppgfast that made it,
+and its part of the long tables.
 
 A batch that starts afresh writes a second journal beside the first, which it replaces only once
 the new table is written. So a run that fails or is stopped costs the earlier batch nothing.
 """
 
 import json
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from importlib.metadata import version
 from pathlib import Path
@@ -15,9 +17,11 @@ from typing import Any, NamedTuple
 
 from ppgfast._base.errors import FileError, FormatError
 from ppgfast._base.staging import publish
-from ppgfast.workflows.analyze.analysis import FORMAT_VERSION
+from ppgfast.io.output import TABLE_FORMATS
 from ppgfast.workflows.analyze.settings import Settings
-from ppgfast.workflows.batch.cohort import JOURNAL, TABLE, Row, finished_files
+from ppgfast.workflows.analyze.stored import FORMAT_VERSION
+from ppgfast.workflows.batch.cohort import COHORT, JOURNAL, TABLE_FILES, Row, finished_files
+from ppgfast.workflows.batch.long_tables import Packed, is_long_table
 from ppgfast.workflows.batch.sources import identity, path_in
 
 NEXT_JOURNAL = f"{JOURNAL}-next"
@@ -28,6 +32,7 @@ class Entry(NamedTuple):
 
     row: Row
     outdated: bool
+    place: int  # of its line in the journal, in bytes
 
 
 class Journal:
@@ -37,7 +42,8 @@ class Journal:
         self, folder: Path, drafts: Path, settings: Settings, *, full: bool, overwrite: bool
     ) -> None:
         self._current, self._next = folder / JOURNAL, folder / NEXT_JOURNAL
-        self._table, self._drafts = folder / TABLE, drafts
+        tables = [folder / f"{COHORT}.{form}" for form in TABLE_FORMATS]
+        self._table, self._drafts = next(filter(Path.exists, tables), tables[0]), drafts
         self._heading = _heading(settings, full)
         self._version = version("ppgfast")
         self.entries: dict[str, Entry] = {}
@@ -63,16 +69,32 @@ class Journal:
             return finished_files(self._table)
         return list(map(path_in, self._entries(self._current))) if self._current.exists() else []
 
-    def add(self, key: str, row: Row) -> None:
+    def add(self, key: str, row: Row, packed: Packed) -> None:
         """Record that the recording `key` is finished."""
         self._begin()
-        with self._path.open("a") as lines:
-            lines.write("\n" + json.dumps([key, row, self._version]))
+        with self._path.open("ab") as lines:
+            self.entries[key] = Entry(row, outdated=False, place=lines.tell() + 1)
+            lines.write(b"\n" + json.dumps([key, row, self._version, packed]).encode())
 
-    def finish(self, table: Path) -> None:
-        """Put the draft `table` in the place of the folder's, and this journal with it."""
+    def packed(self, keys: Mapping[Path, str]) -> Iterator[tuple[Path, Packed]]:
+        """The long tables of the finished recordings that have these `keys`, in their order."""
+        if not keys:
+            return
+        with self._path.open("rb") as lines:
+            for file, key in keys.items():
+                lines.seek(self.entries[key].place)
+                yield file, next(iter(json.loads(lines.readline())[3:]), {})
+
+    def finish(self, tables: list[Path]) -> None:
+        """Put the draft `tables` in the place of the folder's, and this journal with them."""
         self._begin()
-        publish(table, self._table)
+        folder, names = self._current.parent, [table.name for table in tables]
+        for table in tables:
+            publish(table, folder / table.name)
+        # Those in the other format would be stale.
+        for path in (folder / name for name in TABLE_FILES if name not in names):
+            if path == self._table or is_long_table(path):
+                path.unlink(missing_ok=True)
         if self._path == self._next:
             publish(self._next, self._current)
         self._next.unlink(missing_ok=True)
@@ -107,11 +129,12 @@ class Journal:
     def _entries(self, path: Path) -> dict[str, Entry]:
         entries = {}
         with path.open("rb") as lines:
-            lines.readline()
+            place = len(lines.readline())
             for line in lines:
                 with suppress(ValueError, TypeError):  # a line that a crash cut short is done again
-                    key, row, *made_by = json.loads(line)  # the first release stated no version
-                    entries[str(key)] = Entry(dict(row), outdated=made_by != [self._version])
+                    key, row, *more = json.loads(line)  # the first release ended after the row
+                    entries[str(key)] = Entry(dict(row), more[:1] != [self._version], place)
+                place += len(line)
         return entries
 
 

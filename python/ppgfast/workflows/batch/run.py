@@ -15,19 +15,31 @@ from ppgfast._base.blocks import Progress
 from ppgfast._base.errors import ArgumentError, FileError, FormatError, PpgfastError
 from ppgfast._base.processors import within_cpu_quota
 from ppgfast._engine import backend_info
-from ppgfast.io.output import encodable, locked_folder, recover_folder, refuse_inputs, write_csv
-from ppgfast.workflows.analyze.analysis import read_summary
+from ppgfast.io.output import (
+    encodable,
+    locked_folder,
+    recover_folder,
+    refuse_inputs,
+    write_parts,
+    write_table,
+)
+from ppgfast.workflows.analyze.day.night import as_night
 from ppgfast.workflows.analyze.run import run_analysis
 from ppgfast.workflows.analyze.settings import Settings
+from ppgfast.workflows.analyze.stored import read_summary
 from ppgfast.workflows.batch.cluster import run_on_cluster
 from ppgfast.workflows.batch.cohort import (
-    TABLE,
+    COHORT,
+    LONG_TABLES,
+    PACKED,
+    TABLE_FILES,
     Row,
     cohort_table,
     failure_row,
     summary_row,
 )
 from ppgfast.workflows.batch.journal import Journal
+from ppgfast.workflows.batch.long_tables import long_table, refuse_strangers
 from ppgfast.workflows.batch.processes import run_locally
 from ppgfast.workflows.batch.sources import Found, gather, identity
 from ppgfast.workflows.batch.worker import Job, Writer
@@ -43,6 +55,8 @@ _TRIED = (
     "window_s",
     "step_s",
     "rate_method",
+    "epoch_s",
+    "timezone",
 )
 _TRIAL_SAMPLES, _TRIAL_FS = 1 << 16, 125.0
 
@@ -62,6 +76,7 @@ def batch(
     out: Path,
     *,
     settings: Settings,
+    tables: str = "csv",
     writer: Writer | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
@@ -70,8 +85,9 @@ def batch(
 ) -> Batch:
     """Analyse the files and folders `sources` with the same `settings`.
 
-    It writes `out/cohort.csv`, and with a `writer` a folder for each recording. A file that fails
-    gets a row that says why. What an earlier run finished is skipped, unless the file has changed.
+    It writes the cohort, its epochs and its periods into `out` in the format `tables`, and with a
+    `writer` a folder for each recording. A file that fails gets a row that says why.
+    What an earlier run finished is skipped, unless the file has changed.
     An earlier table and its journal stay until the new table is whole.
     """
     if scheduler is not None and jobs is not None:
@@ -85,7 +101,8 @@ def batch(
 
     with locked_folder(out) as drafts:
         journal = Journal(out, drafts, settings, full=writer is not None, overwrite=overwrite)
-        refuse_inputs([out / TABLE], [*files, *named_files.values()])
+        refuse_inputs([out / name for name in TABLE_FILES], [*files, *named_files.values()])
+        refuse_strangers(out, [f"{name}.{tables}" for name in LONG_TABLES])
         if found.barren:
             _refuse_to_lose_rows(found, journal.earlier_files(), out)
         keys = {file: identity(file) for file in files}
@@ -99,7 +116,8 @@ def batch(
             for file, row in results:
                 rows[file] = row
                 if row["status"] != "failed":
-                    journal.add(keys[file], row)
+                    packed = row.pop(PACKED)
+                    journal.add(keys[file], row, packed)
                 if progress:
                     progress(len(rows) / len(files))
 
@@ -109,8 +127,12 @@ def batch(
                 f"No file could be analysed, so the batch in {out} stays as it was. "
                 f"{files[0]}: {rows[files[0]]['message']}"
             )
-        write_csv(table, drafts / TABLE)
-        journal.finish(drafts / TABLE)
+        finished = {file: keys[file] for file in files if rows[file]["status"] != "failed"}
+        paths = {name: drafts / f"{name}.{tables}" for name in (*LONG_TABLES, COHORT)}
+        for name in LONG_TABLES:
+            write_parts(long_table(name, journal.packed(finished)), paths[name])
+        write_table(table, paths[COHORT])
+        journal.finish([*paths.values()])
     return Batch(table, len(done), outdated=sum(entry.outdated for entry in done.values()))
 
 
@@ -136,6 +158,7 @@ def _analysed(
 
 def _try_settings(settings: Settings) -> None:
     """Refuse a bad setting once and at the start, and not for each file in turn."""
+    as_night(settings.night)
     tried = {name: getattr(settings, name) for name in _TRIED}
     fs = _TRIAL_FS if settings.fs is None else settings.fs
     run_analysis(np.zeros(_TRIAL_SAMPLES), Settings(fs=fs, **tried))

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from ppgfast._base.errors import ArgumentError
 from ppgfast.io.find import SUFFIXES, files_of, find_recordings, main_file
 from ppgfast.io.output import result_names
-from ppgfast.workflows.batch.cohort import JOURNAL, TABLE
+from ppgfast.workflows.batch.cohort import JOURNAL, TABLE_FILES
 
 
 class Found(NamedTuple):
@@ -27,7 +27,7 @@ def gather(sources: Sequence[Path], besides: Iterable[Path] = ()) -> Found:
         names = result_names(folder)
         names |= {file.name for file in others if str(file.parent) == os.path.realpath(folder)}
         if os.path.lexists(folder / JOURNAL):
-            names.add(TABLE)
+            names.update(TABLE_FILES)
         return [folder / name for name in names]
 
     def is_barren(source: Path) -> bool:

@@ -15,7 +15,8 @@ from ppgfast.io.output import atomic_folder
 from ppgfast.workflows.analyze.analysis import Analysis
 from ppgfast.workflows.analyze.run import run_analysis
 from ppgfast.workflows.analyze.settings import Settings
-from ppgfast.workflows.batch.cohort import RESULTS, Row, failure_row, summary_row
+from ppgfast.workflows.batch.cohort import PACKED, RESULTS, Row, failure_row, summary_row
+from ppgfast.workflows.batch.long_tables import pack
 
 # Writes the files of an analysis into a folder. It travels to the workers, so it must pickle.
 Writer = Callable[[Analysis, Path], None]
@@ -39,6 +40,7 @@ class Job:
             with config(threads=self.threads):
                 analysis = run_analysis(file, self.settings)
             row = summary_row(analysis.summary)
+            row[PACKED] = pack(analysis)
             if self.writer is not None:
                 row["folder"] = f"{RESULTS}/{_folder_name(file)}"
                 with atomic_folder(
