@@ -16,6 +16,10 @@ FILES = {
     "beats.csv",
     "windows.csv",
     "spectrum.csv",
+    "epochs.csv",
+    "periods.csv",
+    "episodes.csv",
+    "intervals.txt",
     "overview.npz",
     "report.html",
 }

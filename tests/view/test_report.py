@@ -2,11 +2,13 @@ import json
 import re
 
 import numpy as np
+import pandas as pd
 import plotly.graph_objects as go
 import pytest
+from numpy.testing import assert_array_equal
 
 import ppgfast as pf
-from ppgfast.view import write_report
+from ppgfast.view import rate_figure, write_report
 from ppgfast.view.report import report_html
 from tests.view.browsing import drag, plot, watched_page
 
@@ -29,9 +31,9 @@ def test_the_report_shows_every_part_in_a_browser(browser, full, markup, tmp_pat
     with watched_page(browser, path.as_uri()) as page:
         page.wait_for_selector("body.drawn")
         assert page.locator("h2").all_inner_texts() == [
-            *("Rate and quality", "Scalogram", "Excerpts", "Mean pulse"),
+            *("Rate and quality", "Periods", "Scalogram", "Excerpts", "Mean pulse"),
             *("Indices and reference ranges", "Variability", "Template classes", "Oximetry"),
-            *("Transit time", "Settings"),
+            *("Transit time", "Settings", "Methods"),
         ]
         assert page.locator(".chart.js-plotly-plot").count() == page.locator(".chart").count()
         assert "not a diagnosis" in page.inner_text("header")
@@ -81,3 +83,30 @@ def test_an_existing_file_is_replaced_only_on_request(full, tmp_path):
     assert path.read_text() == "mine"
     write_report(full, path, overwrite=True)
     assert path.read_text("utf-8").startswith("<!doctype html>")
+
+
+def test_the_report_tells_the_day_and_shows_events_as_text(browser, tmp_path):
+    recording = pf.simulate(900, 25, shape="rounded", steps=[(60, 200)], acc_fs=25).recording
+    events = [(0, "=1+1"), (300, "<b>bold</b>")]
+    options = {"start": "2026-03-02 22:50", "night": "23:00-07:00", "events": events}
+    write_report(pf.analyze(recording, epoch_s=120, **options), path := tmp_path / "report.html")
+    with watched_page(browser, path.as_uri()) as page:
+        page.wait_for_selector("body.drawn")
+        rows = page.locator(".periods").first.locator("tbody th").all_inner_texts()
+        assert rows == ["Day 1", "Night 1", "=1+1", "<b>bold</b>"]
+        assert page.locator("#rate .annotation-text").all_text_contents() == rows[2:]
+        titles = page.locator("#rate [class^=g-y][class$=title]").all_text_contents()
+        assert {"Movement (g)", "RMSSD (ms)", "Breaths/min"} <= set(titles)
+        (night,) = page.evaluate(f"{plot('rate')}.layout.shapes.filter(s => s.name == 'Night')")
+        assert night["x0"] == "2026-03-02T23:00:00.000"
+        assert "epochs of 2 min" in page.inner_text(".methods")
+        assert "night was 23:00-07:00" in page.inner_text(".methods")
+
+
+def test_a_doubtful_rate_is_drawn_apart():
+    table = pd.DataFrame(
+        {"time_s": [4, 6, 8], "rate_bpm": [60, 61, 150], "confidence": [1, 1, 0.3]}
+    )
+    traces = {trace.name: trace.y for trace in rate_figure(table).data}
+    assert_array_equal(traces["Pulse rate"], [60, 61, np.nan])
+    assert_array_equal(traces["Doubtful"], [150])

@@ -20,6 +20,10 @@ def command(
     ] = None,
     fs: options.Fs = None,
     channel: options.Channel = None,
+    acc: options.Acc = None,
+    edits: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Go on from corrections that were saved.")
+    ] = None,
     port: Annotated[
         int, typer.Option(metavar="N", min=0, max=65535, help="The port; 0 takes any free one.")
     ] = 8050,
@@ -27,12 +31,14 @@ def command(
         str, typer.Option(metavar="ADDRESS", help="Where to listen. The page has no password.")
     ] = "127.0.0.1",
 ) -> None:
-    """Look at a recording in the browser: zoom, denoise, and compare spectra."""
+    """Look at a recording in the browser: zoom, correct beats, denoise, compare spectra."""
     if find_spec("dash") is None:
         raise FileError("The viewer needs Dash. Install it: pip install 'ppgfast[view]'.")
     from ppgfast.view.viewer.server import Viewer
 
-    viewer = Viewer(file or _simulated(), fs=fs, channel=channel, host=host, port=port)
+    viewer = Viewer(
+        file or _simulated(), fs=fs, channel=channel, acc=acc, edits=edits, host=host, port=port
+    )
     typer.echo(f"The viewer is at {viewer.url} until you press Ctrl-C.")
     if not viewer.is_private:
         typer.echo("Warning: anyone who can reach this address can see the recording.", err=True)

@@ -2,10 +2,10 @@
 
 import math
 from collections.abc import Mapping
-from datetime import datetime
 from typing import Any, NamedTuple
 
 from ppgfast.view.charts.timeline import length_text
+from ppgfast.workflows.analyze.clock import start_of
 
 MISSING = "–"
 NOT_A_DIAGNOSIS = "For research only. This is not a diagnosis."
@@ -42,10 +42,10 @@ def recording_facts(summary: Mapping[str, Any]) -> list[str]:
         f"{summary['fs_hz']:g} Hz",
         f"channel {summary['channels']['ppg']}",
     ]
-    if summary["start"]:
-        facts.append(
-            f"from {datetime.fromisoformat(summary['start']):%Y-%m-%d %H:%M:%S %Z}".strip()
-        )
+    if start := start_of(summary):
+        facts.append(f"from {start:%Y-%m-%d %H:%M:%S %Z}".strip())
+    if offset_s := summary.get("offset_s"):
+        facts.append(f"{length_text(offset_s)} into the recording")
     return facts
 
 
@@ -82,6 +82,63 @@ VARIABILITY = {
     "lf_ms2": Label("LF power", "ms²", ",.0f"),
     "hf_ms2": Label("HF power", "ms²", ",.0f"),
     "lf_hf_ratio": Label("LF/HF", "", ".2f"),
+    "timing_noise_ms": Label("Timing noise", "ms", ".1f"),
+}
+
+# Why a beat was rejected.
+REJECTIONS = {
+    "gap": "at a gap",
+    "flat": "flat",
+    "clipped": "clipped",
+    "wrapped": "wrapped round",
+    "motion": "motion",
+    "noise": "noise",
+    "odd shape": "odd shape",
+    "off skin": "off the skin",
+    "user": "by the user",
+}
+
+# Why an interval is left out of the variability.
+LEFT_OUT = {
+    "left_out_signal_count": "Poor signal",
+    "left_out_irregular_count": "Irregular rhythm",
+    "left_out_regular_count": "Regular, in an irregular recording",
+    "left_out_premature_count": "At a premature beat",
+    "left_out_long_count": "A missed pulse or a pause",
+    "left_out_uncertain_count": "Uncertain timing",
+    "left_out_outlier_count": "Outlier",
+}
+
+RHYTHM_SHARES = {
+    "regular_pct": Label("Regular", "%", ".1f"),
+    "premature_pct": Label("With premature or missed beats", "%", ".1f"),
+    "irregular_pct": Label("Irregular", "%", ".1f"),
+    "unknown_pct": Label("Too poor to tell", "%", ".1f"),
+}
+RHYTHM_COUNTS = {
+    "premature_count": Label("Premature beats", "", ",.0f"),
+    "missed_count": Label("Missed pulses", "", ",.0f"),
+    "pause_count": Label("Pauses", "", ",.0f"),
+}
+
+EPISODES = {
+    "off skin": "Off the skin",
+    "missing": "No samples",
+    "irregular": "Irregular",
+    "pause": "Pause",
+}
+
+PERIODS = {
+    "worn_pct": Label("Worn", "%", ".0f"),
+    "usable_pct": Label("Usable", "%", ".0f"),
+    "movement": Label("Movement", "g", ".2f"),
+    "rate_bpm": Label("Rate", "beats/min", ".1f"),
+    "rmssd_ms": VARIABILITY["rmssd_ms"],
+    "sdnn_ms": VARIABILITY["sdnn_ms"],
+    "irregular_pct": Label("Irregular", "%", ".0f"),
+    "premature_count": RHYTHM_COUNTS["premature_count"],
+    "breathing_per_min": Label("Breaths", "a minute", ".1f"),
+    "spo2_pct": Label("SpO₂", "%", ".1f"),
 }
 
 OXIMETRY = {

@@ -158,7 +158,7 @@ def test_a_stretch_is_analysed_as_if_it_were_all(ten_minutes, start, end):
 def test_the_accelerometer_is_cut_with_the_ppg():
     recording = pf.simulate(120, FS, steps=[(80, 120)], acc_fs=32).recording
     movement = pf.analyze(recording, start=60).windows.set_index("time_s").movement
-    assert movement[:14].max() < 0.05 < movement[26:].min()
+    assert movement.loc[:14].max() < 0.05 < movement.loc[26:].min()
 
 
 def test_a_date_gives_a_clock_to_a_recording_that_has_none(ten_minutes):

@@ -25,6 +25,7 @@ from tests.stopping import FAULTS, failed_at_each_step, killed_at_each_step, tre
 SAMPLE = Path(__file__).parents[2] / "samples" / "batch-format-1"
 
 OUT = Path("out")
+FILES = {TABLE, JOURNAL, "epochs.csv", "periods.csv"}
 OLD, NEW = Settings(fs=50), Settings(fs=60)
 
 
@@ -94,7 +95,7 @@ def test_a_first_run_in_which_every_file_fails_binds_no_settings():
     assert batch(Settings()).table.status.tolist() == ["failed", "failed"]
     batch(OLD)
     assert rates() == [60, 80]
-    assert tree(OUT).keys() == {TABLE, JOURNAL}
+    assert tree(OUT).keys() == FILES
 
 
 def test_a_stopped_overwrite_keeps_the_earlier_result_and_can_be_resumed():
@@ -104,7 +105,7 @@ def test_a_stopped_overwrite_keeps_the_earlier_result_and_can_be_resumed():
         batch(NEW, overwrite=True, progress=ctrl_c)
     assert before.items() <= tree(OUT).items()
     assert batch(NEW).skipped == 1
-    assert (rates(), tree(OUT).keys()) == ([72, 96], {TABLE, JOURNAL})
+    assert (rates(), tree(OUT).keys()) == ([72, 96], FILES)
     with pytest.raises(pf.PpgfastError, match="other settings"):
         batch(OLD)
 

@@ -23,7 +23,7 @@ SIGNAL_UNITS = "signal units"
 _MARGIN = {"l": 68, "r": 24, "t": 30, "b": 44}
 COLOUR_BAR_MARGIN = 92
 _TITLE_PIXELS = 34
-_ROW_GAP = 0.06
+_ROW_GAP, _ROW_GAP_PIXELS = 0.06, 22
 _COLUMN_GAP = 0.075
 
 
@@ -45,11 +45,12 @@ class Chart:
         """Stack panels, the first on top, over one horizontal axis."""
         self._shared_x = True
         self.layout["xaxis"] = {**x, "anchor": _name("y", len(ys))}
-        top, room = 1.0, 1 - _ROW_GAP * (len(ys) - 1)
+        gap = min(_ROW_GAP, _ROW_GAP_PIXELS / self.layout["height"])
+        top, room = 1.0, 1 - gap * (len(ys) - 1)
         for panel, (y, weight) in enumerate(zip(ys, weights, strict=True), 1):
             bottom = max(0.0, top - room * weight / sum(weights))
             self.layout[_name("yaxis", panel)] = {**y, "domain": [bottom, top]}
-            top = bottom - _ROW_GAP
+            top = bottom - gap
         return self
 
     def columns(self, *axes: tuple[Properties, Properties]) -> Chart:

@@ -18,6 +18,7 @@ from ppgfast.view.charts.chart import (
 )
 from ppgfast.view.charts.envelope import COLUMNS, Outline
 from ppgfast.view.charts.timeline import Timeline
+from ppgfast.view.labels import REJECTIONS
 
 
 class Mark(NamedTuple):
@@ -119,7 +120,8 @@ def _shade_rejected(chart: Chart, beats: pd.DataFrame, timeline: Timeline) -> No
         edges_s = np.clip([onsets_s[first], ends_s[stop - 1]], timeline.start_s, timeline.end_s)
         more: Properties = {"name": "Rejected", "showlegend": True} if first == 0 else {}
         if "reason" in beats and edges_s[1] - edges_s[0] >= _LEAST_LABELLED_SHARE * span_s:
-            reason = theme.plain(str(rejected["reason"].iloc[first:stop].mode().iloc[0]))
+            reason = str(rejected["reason"].iloc[first:stop].mode().iloc[0])
+            reason = theme.plain(REJECTIONS.get(reason, reason))
             more["label"] = {"text": reason, "textposition": "top center", "font": {"size": 11}}
         start, end = timeline.at(edges_s).tolist()
         chart.shade(start, end, theme.tint(theme.ORANGE, 0.18), **more)

@@ -1,10 +1,14 @@
 """Measures over time: rate and quality, oximetry, transit time and template classes."""
 
+from collections.abc import Sequence
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
 
-from ppgfast._base.arrays import FloatArray
+from ppgfast._base.arrays import BoolArray, FloatArray, IndexArray
 from ppgfast.pulse.templates.sequence import UNKNOWN
+from ppgfast.pulse.tracking import CONFIDENT
 from ppgfast.view import theme
 from ppgfast.view.charts.chart import COLOUR_BAR_MARGIN, Chart, Properties, axis
 from ppgfast.view.charts.timeline import Timeline
@@ -15,6 +19,9 @@ _SPREAD = (0.05, 0.95)
 # So many evenly spread values fix a stretch's percentiles well within a pixel or two.
 _MOST_PER_STRETCH = 256
 _FEW_POINTS = 40
+_PANEL_PIXELS = 95
+# About that of a slow walk. On a shorter axis, a still sensor's noise would look like movement.
+_LEAST_MOVEMENT_G = 0.1
 _CLASS_STRETCHES = 160
 _BEATS_PER_CLASS_STRETCH = 4
 _CLASS_PATTERNS = ("", "/", ".", "x")
@@ -26,27 +33,91 @@ _TRANSITS = {
 }
 
 
-def rate_chart(windows: pd.DataFrame, timeline: Timeline, height: int = 340) -> Chart:
-    """The pulse rate, over the usable share of each window or else the rate's confidence."""
+class Trend(NamedTuple):
+    """A measure that gets a panel under the rate, whose axis covers at least `least_span`."""
+
+    name: str
+    title: str
+    colour: str
+    time_s: FloatArray
+    values: FloatArray
+    least_span: float
+
+
+def rate_chart(windows: pd.DataFrame, timeline: Timeline, trends: Sequence[Trend] = ()) -> Chart:
+    """The pulse rate, over any movement, the `trends`, and the usable share or the confidence."""
     time_s, rate = windows["time_s"].to_numpy(), windows["rate_bpm"].to_numpy()
     if "usable_pct" in windows:
         title, quality = "Usable (%)", windows["usable_pct"].to_numpy()
     else:
         title, quality = "Confidence (%)", 100 * windows["confidence"].to_numpy()
-    share = axis(title, range=[0, 104], tickvals=[0, 100], fixedrange=True)
-    chart = _over_time(timeline, [_roomy("Rate (beats/min)", rate, 10), share], [3, 1], height)
-    if not _trend(chart, time_s, rate, timeline, "Pulse rate", theme.BLUE):
-        chart.note("No window has a pulse rate")
-    if time_s.size > _STRETCHES:
-        time_s, bounds = _stretches(time_s, timeline, _STRETCHES)
-        sums = np.diff(np.append(0, np.nancumsum(quality))[bounds])
-        quality = sums / np.where(np.diff(bounds), np.diff(bounds), np.nan)
-    style = {"fill": "tozeroy", "fillcolor": theme.tint(theme.GREEN, 0.25), "width": 1}
-    mode = "lines" if time_s.size > 1 else "markers"
-    hover = "%{x}<br>%{y:.0f} %<extra></extra>"
-    x = timeline.at(time_s)
-    chart.line(x, quality, theme.GREEN, 2, mode=mode, hovertemplate=hover, **style)
+    trends = [trend for trend in trends if np.isfinite(trend.values).any()]
+    axes = [_roomy("Rate (beats/min)", rate, 10)]
+    if has_movement := "movement" in windows and windows["movement"].notna().any():
+        scale = {"rangemode": "tozero", "autorangeoptions": {"include": _LEAST_MOVEMENT_G}}
+        axes.append(axis("Movement (g)", nticks=3, fixedrange=True, **scale))
+    first_trend = len(axes) + 1
+    axes += [_roomy(t.title, t.values, t.least_span) | {"nticks": 4} for t in trends]
+    axes.append(axis(title, range=[0, 104], tickvals=[0, 100], fixedrange=True))
+    weights = [3, *[1.3] * (len(axes) - 2), 1]
+    chart = _over_time(timeline, axes, weights, 340 + _PANEL_PIXELS * (len(axes) - 2))
+
+    _draw_rate(chart, time_s, rate, windows["confidence"].to_numpy() >= CONFIDENT, timeline)
+    if has_movement:
+        _area(chart, time_s, windows["movement"].to_numpy(), timeline, theme.ORANGE, 2, ".2f} g")
+    for panel, trend in enumerate(trends, first_trend):
+        _trend(chart, trend.time_s, trend.values, timeline, trend.name, trend.colour, panel)
+        chart.data[-1]["showlegend"] = False  # the axis names it
+    _area(chart, time_s, quality, timeline, theme.GREEN, len(axes), ".0f} %")
     return chart
+
+
+def _draw_rate(
+    chart: Chart, time_s: FloatArray, rate: FloatArray, confident: BoolArray, timeline: Timeline
+) -> None:
+    """Confident rates as a line, and the others as grey dots."""
+    sure = np.where(confident, rate, np.nan)
+    doubtful = np.where(confident, np.nan, rate)
+    _trend(chart, time_s, sure, timeline, "Pulse rate", theme.BLUE)
+    if time_s.size > _STRETCHES:  # a stretch is doubtful if more of its rates are than are not
+        time_s, bounds = _stretches(time_s, timeline, min(_STRETCHES, time_s.size // 2))
+        mostly = _means(np.isfinite(doubtful), bounds) > _means(np.isfinite(sure), bounds)
+        doubtful = np.where(mostly, _percentiles(doubtful, bounds, (0.5,))[0], np.nan)
+    if (shown := np.isfinite(doubtful)).any():
+        marker = {"color": theme.GREY, "size": 3.5, "opacity": 0.7, "line": {"width": 0}}
+        style = {"mode": "markers", "marker": marker, "yhoverformat": ".4~g"}
+        chart.add("scatter", timeline.at(time_s[shown]), doubtful[shown], name="Doubtful", **style)
+    if not np.isfinite(rate).any():
+        chart.note("No window has a pulse rate")
+
+
+def _area(
+    chart: Chart,
+    time_s: FloatArray,
+    values: FloatArray,
+    timeline: Timeline,
+    colour: str,
+    panel: int,
+    form: str,
+) -> None:
+    """Fill under a series, or under its means if it is long. `form` ends its hover's template."""
+    if time_s.size > _STRETCHES:
+        time_s, bounds = _stretches(time_s, timeline, min(_STRETCHES, time_s.size // 2))
+        values = _means(values, bounds)
+    style = {"fill": "tozeroy", "fillcolor": theme.tint(colour, 0.25), "width": 1}
+    mode, hover = (
+        "lines" if time_s.size > 1 else "markers",
+        "%{x}<br>%{y:" + form + "<extra></extra>",
+    )
+    chart.line(timeline.at(time_s), values, colour, panel, mode=mode, hovertemplate=hover, **style)
+
+
+def _means(values: FloatArray | BoolArray, bounds: IndexArray) -> FloatArray:
+    """The mean of the numbers between each two bounds; NaN if none."""
+    sums, counts = (
+        np.diff(np.append(0, np.nancumsum(each))[bounds]) for each in (values, np.isfinite(values))
+    )
+    return np.asarray(sums / np.where(counts, counts, np.nan))
 
 
 def oximetry_chart(windows: pd.DataFrame, timeline: Timeline) -> Chart:

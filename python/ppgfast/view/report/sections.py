@@ -2,20 +2,26 @@
 
 from collections.abc import Iterator
 
+from ppgfast.pulse.tracking import CONFIDENT
+from ppgfast.view.charts import day as day_charts
 from ppgfast.view.charts import pulse, trends
 from ppgfast.view.charts.analysis import pooled_scalogram_chart, ranges_of, timeline_of
 from ppgfast.view.charts.chart import Chart, Properties
 from ppgfast.view.charts.envelope import outline
 from ppgfast.view.charts.signal import signal_chart
-from ppgfast.view.charts.timeline import Timeline
+from ppgfast.view.charts.timeline import Timeline, length_text
 from ppgfast.view.labels import NOT_A_DIAGNOSIS, OXIMETRY, TRANSIT, recording_facts
-from ppgfast.view.report import tables
+from ppgfast.view.report import day, tables
 from ppgfast.view.report.markup import Markup, joined, tag
+from ppgfast.view.report.methods import methods
 from ppgfast.workflows.analyze.analysis import Analysis
+from ppgfast.workflows.analyze.clock import WallClock
 
 _EXCERPT_MARKS = ("onset_s", "peak_s", "notch_s")
 # Up to 2,000 Hz an excerpt is drawn sample by sample.
 _EXCERPT_COLUMNS = 3400
+# From this length on, a reader wants to know why there is no night.
+_NIGHT_EXPECTED_S = 6 * 3600
 
 
 class Body:
@@ -25,9 +31,14 @@ class Body:
         self._analysis, self._summary = analysis, analysis.summary
         self._timeline = timeline_of(analysis)
         self.charts: dict[str, Properties] = {}
-        parts = [*self._signal(), *self._pulse(), *self._companions()]
-        settings = _section("Settings", "", tables.settings(self._summary))
-        main = tag("main", tables.tiles(self._summary), *self._remarks(), *parts, settings)
+        self._tells_a_day = len(analysis.epochs) >= day_charts.FEWEST_EPOCHS
+        tiles = [tables.tiles(self._summary)]
+        if self._tells_a_day:
+            tiles.append(day.tiles(self._summary))
+        parts = [*self._course(), *self._signal(), *self._pulse(), *self._companions()]
+        parts.append(_section("Settings", "", tables.settings(self._summary)))
+        parts.append(_section("Methods", "", methods(self._summary)))
+        main = tag("main", *tiles, *self._remarks(), *parts)
         self.html = joined([self._header(), main, tag("footer", NOT_A_DIAGNOSIS)])
 
     def _place(self, name: str, chart: Chart, *, linked: bool = False) -> Markup:
@@ -52,16 +63,45 @@ class Body:
         if sentences := [*summary["assumptions"], *summary["notes"]]:
             yield tag("ul", *(tag("li", sentence) for sentence in sentences), kind="remarks")
 
+    def _course(self) -> Iterator[Markup]:
+        analysis, summary = self._analysis, self._summary
+        if len(analysis.windows) > 1 and summary["beat_count"]:
+            chart = day_charts.day_chart(analysis, self._timeline)
+            place = self._place("rate", chart, linked=True)
+            yield _section("Rate and quality", self._rate_caption(), place)
+        if periods := [*day.period_tables(analysis.periods)]:
+            caption = self._night_caption() + "A dash means too little sound signal."
+            yield _section("Periods", caption, *periods)
+        if len(analysis.episodes):
+            table = day.episode_table(analysis.episodes)
+            yield _section("Episodes", day.episode_counts(summary), table)
+
+    def _rate_caption(self) -> str:
+        settings, start = self._summary["settings"], self._analysis.start
+        words = (
+            f"In windows of {settings['window_s']:g} s. A rate is doubtful below a confidence of "
+            f"{CONFIDENT}. In a long recording, the line is the median and the band the 5th to "
+            "95th percentile. "
+        )
+        if self._tells_a_day:
+            epoch = length_text(settings["epoch_s"])
+            words += f"RMSSD and breathing are those of each {epoch}, where they can be told. "
+        end = WallClock(start, 0).at(self._summary["duration_s"])
+        if start and end and start.utcoffset() != end.utcoffset():
+            words += f"The clocks change, and the axis stays in {start.tzname()}. "
+        return words + "Drag to zoom; double-click to go back."
+
+    def _night_caption(self) -> str:
+        figures = self._summary["circadian"]
+        if figures["night_by"] == "stillness":
+            return "The night is the longest still stretch, which need not be sleep. "
+        is_long = self._summary["duration_s"] >= _NIGHT_EXPECTED_S
+        return (
+            f"There is no night. {figures['no_night']} " if figures["no_night"] and is_long else ""
+        )
+
     def _signal(self) -> Iterator[Markup]:
         analysis, timeline = self._analysis, self._timeline
-        if len(analysis.windows) > 1 and self._summary["beat_count"]:
-            yield _section(
-                "Rate and quality",
-                f"In windows of {self._summary['settings']['window_s']:g} s. In a long recording, "
-                "the line is their median and the band their 5th to 95th percentile. "
-                "Drag to zoom; double-click to go back.",
-                self._place("rate", trends.rate_chart(analysis.windows, timeline), linked=True),
-            )
         scalogram = pooled_scalogram_chart(analysis, timeline)
         yield _section(
             "Scalogram",
@@ -99,6 +139,10 @@ class Body:
             "of each point.",
             _beside(self._place("mean-pulse", mean), tables.other_indices(summary)),
         )
+        if analysis.pulse_by_rate["low_bpm"].nunique() > 1:
+            by_rate = day_charts.pulse_by_rate_chart(analysis.pulse_by_rate)
+            caption = "The mean of the normal beats in each band of rate that has enough of them."
+            yield _section("Mean pulse by rate", caption, self._place("pulse-by-rate", by_rate))
         yield _section(
             "Indices and reference ranges",
             "The ranges are those of Pavlov and others (2009). Healthy pulses often fall outside "
@@ -110,8 +154,9 @@ class Body:
             chart = pulse.variability_chart(analysis.beats)
             yield _section(
                 "Variability",
-                "From the intervals between adjacent good beats. A dash means too few of them.",
+                tables.variability_caption(summary["variability"]),
                 _beside(self._place("variability", chart), tables.variability(summary), "wide"),
+                tables.accounts(summary),
             )
 
     def _companions(self) -> Iterator[Markup]:

@@ -1,13 +1,17 @@
 """The figures of a summary, as the report's tiles and tables."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from ppgfast.view.charts.timeline import length_text
 from ppgfast.view.labels import (
     FLAGGED_INDICES,
     INDICES,
+    LEFT_OUT,
     MISSING,
+    REJECTIONS,
+    RHYTHM_COUNTS,
+    RHYTHM_SHARES,
     VARIABILITY,
     Label,
     number,
@@ -22,7 +26,9 @@ _SPREAD_HEADINGS = ("", "Median", "Middle half")
 def tiles(summary: Summary) -> Markup:
     """The headline numbers."""
     rejected = sorted(summary["rejected"].items(), key=lambda pair: -pair[1])
-    reasons = ", ".join(f"{count:,} {reason}" for reason, count in rejected[:2] if count)
+    reasons = ", ".join(
+        f"{count:,} {REJECTIONS.get(reason, reason)}" for reason, count in rejected[:2] if count
+    )
     others = ", …" if any(count for _, count in rejected[2:]) else ""
     usable_s = summary["usable_pct"] / 100 * summary["duration_s"]
     low, high = summary["rate_quartiles_bpm"]
@@ -54,15 +60,27 @@ def tiles(summary: Summary) -> Markup:
             "Variability, RMSSD",
             number(spread["rmssd_ms"], ".1f"),
             "ms",
-            "too few intervals"
-            if spread["sdnn_ms"] is None
-            else f"SDNN {spread['sdnn_ms']:.1f} ms",
+            _rmssd_detail(spread),
         ),
     ]
     if oximetry := summary["oximetry"]:
         state = "calibrated" if oximetry["calibrated"] else "uncalibrated"
         shown.append(("Median SpO₂", number(oximetry["spo2_pct"]["median"], ".1f"), "%", state))
+    return tile_row(shown)
+
+
+def tile_row(shown: Iterable[tuple[str, str, str, str]]) -> Markup:
+    """A tile for each name, value, unit and detail."""
     return tag("div", *(_tile(*parts) for parts in shown), kind="tiles")
+
+
+def _rmssd_detail(measures: Summary) -> str:
+    if measures.get("too_noisy") and not measures["too_few"]:
+        return "withheld: the beats' times are too noisy"
+    if measures["sdnn_ms"] is None:
+        return "withheld: too few sound intervals"
+    irregular = ", of an irregular rhythm" if measures.get("describes_irregular") else ""
+    return f"SDNN {measures['sdnn_ms']:.1f} ms{irregular}"
 
 
 def _tile(name: str, value: str, unit: str, detail: str) -> Markup:
@@ -113,7 +131,39 @@ def _spread_row(label: Label, figures: Summary) -> tuple[str, str, str]:
 def variability(summary: Summary) -> Markup:
     """The main measures of variability."""
     measures = summary["variability"]
-    return table((), ((label.title, label.text(measures[n])) for n, label in VARIABILITY.items()))
+    return table((), _rows(measures, VARIABILITY))
+
+
+def variability_caption(measures: Summary) -> str:
+    """Which intervals were measured, and why a measure is missing."""
+    basis = "Of the normal intervals between adjacent usable beats."
+    if measures.get("describes_irregular"):
+        basis = "Of the irregular rhythm, which takes up most of the time."
+    if measures.get("too_few"):
+        return f"{basis} The measures of spread are withheld: too few beats in a row are sound."
+    if measures.get("too_noisy"):
+        return f"{basis} A dash means withheld: noise in the beats' times would inflate it."
+    return f"{basis} A dash means too short a run of them."
+
+
+def accounts(summary: Summary) -> Markup:
+    """The rhythm, the intervals that were left out, and the beats that were rejected."""
+    measures = summary["variability"]
+    rhythm = [*_rows(summary.get("rhythm", {}), RHYTHM_SHARES), *_rows(measures, RHYTHM_COUNTS)]
+    left_out = [(name, f"{measures[key]:,}") for key, name in LEFT_OUT.items() if measures.get(key)]
+    rejected = [
+        (REJECTIONS.get(reason, reason).capitalize(), f"{count:,}")
+        for reason, count in summary["rejected"].items()
+        if count
+    ]
+    parts = {"Rhythm": rhythm, "Intervals left out": left_out, "Beats rejected": rejected}
+    shown = (table((title, ""), rows) for title, rows in parts.items() if rows)
+    return tag("div", *shown, kind="thirds")
+
+
+def _rows(figures: Summary, labels: Mapping[str, Label]) -> list[tuple[str, str]]:
+    """A row for each of `labels` that the format of the summary has."""
+    return [(label.title, label.text(figures[n])) for n, label in labels.items() if n in figures]
 
 
 def classes(figures: Summary) -> Markup:
@@ -132,8 +182,11 @@ def classes(figures: Summary) -> Markup:
 def settings(summary: Summary) -> Markup:
     """The settings under the names that `analyze` gives them, and what ran the analysis."""
     backend = summary["backend"]
+    given = dict(summary["settings"])
+    if given.get("edits"):
+        given["edits"] = len(given["edits"])
     rows = [
-        *((name, _setting(value)) for name, value in summary["settings"].items()),
+        *((name, _setting(value)) for name, value in given.items()),
         *((f"{role} channel used", name) for role, name in summary["channels"].items()),
         ("polarity used", summary["polarity"]),
         ("ppgfast", summary["version"]),

@@ -17,17 +17,18 @@ from dash import (
     no_update,
     set_props,
 )
-from dash.dcc.express import send_bytes
+from dash.dcc.express import send_bytes, send_string
 from dash.exceptions import PreventUpdate
 
 from ppgfast._base.errors import ArgumentError, PpgfastError
 from ppgfast.view.charts.timeline import length_text
 from ppgfast.view.figures import spectrum as spectrum_figures
-from ppgfast.view.viewer import tables
+from ppgfast.view.viewer import corrections, tables
 from ppgfast.view.viewer.layout import BLANK, DEFAULT_BANDS, MOVES
 from ppgfast.view.viewer.settings import Band, Denoiser, typed_number
 from ppgfast.view.viewer.shelf import Choice, Shelf
 from ppgfast.view.viewer.study import Span, Study
+from ppgfast.workflows.analyze.edits import edits_text
 
 # The library's messages name its arguments and the commands' flags. The page has fields instead.
 _FIELDS = {"--fs": "the field Sampling rate", "--channel": "the field Channel"}
@@ -49,10 +50,24 @@ def connect(app: Dash, shelf: Shelf) -> None:
         return [Output(name, part) for name, part in (place.split(".") for place in places)]
 
     span, choice = Input("span", "data"), State("choice", "data")
+    edits = State("edits", "data")
     tab, band = Input("tab", "value"), values(_BAND)
     zoom = ClientsideFunction("viewer", "zoom")
     drags = [Input(name, "relayoutData") for name in ("overview", "signal", "scalogram")]
-    app.clientside_callback(zoom, Output("zoom", "data"), *drags, prevent_initial_call=True)
+    tool = State("tool", "value")
+    app.clientside_callback(zoom, Output("zoom", "data"), *drags, tool, prevent_initial_call=True)
+    # In the browser, so that no click is lost while the server draws the last one.
+    app.clientside_callback(
+        ClientsideFunction("viewer", "correct"),
+        outputs("edits.data", "all-edits.data"),
+        [Input("choice", "data"), Input("signal", "clickData"), Input("dragged", "data")],
+        Input("undo", "n_clicks"),
+        [tool, State("all-edits", "data")],
+    )
+    buttons = outputs("edits-note.children", "undo.disabled", "save.disabled")
+    on(_count_edits, buttons, Input("tool", "value"), Input("edits", "data"))
+    saving = Input("save", "n_clicks"), choice, edits
+    on(_save_edits, Output("download-edits", "data"), *saving, prevent_initial_call=True)
 
     for prefix, function in (("", _open), ("reference-", _open_reference)):
         fields = values([f"{prefix}fs", f"{prefix}channel"])
@@ -61,26 +76,27 @@ def connect(app: Dash, shelf: Shelf) -> None:
         _draw_signal,
         outputs("signal.figure", "span.data", "shown.children", "from.value", "to.value"),
         Input("choice", "data"),
+        Input("edits", "data"),
         Input("zoom", "data"),
         values(["from", "to"]),
         values(_DENOISER),
         [Input(name, "n_clicks") for name in (*MOVES, "all")],
         State("span", "data"),
     )
-    on(_draw_overview, Output("overview", "figure"), span, choice)
+    on(_draw_overview, Output("overview", "figure"), span, choice, edits)
     on(_reset_band, outputs("low.value", "high.value"), Input("unit", "value"))
     scalogram = outputs("scalogram.figure", "scalogram-note.children")
-    on(_draw_scalogram, scalogram, tab, band, [span, choice])
+    on(_draw_scalogram, scalogram, tab, band, [span, choice, edits])
     spectra = outputs("surface.figure", "curve.figure", "bands.children")
     how, reference = values(["along", "normalize"]), Input("reference-choice", "data")
-    on(_draw_spectrum, spectra, tab, band, how, reference, [span, choice])
-    on(_list_beats, outputs("beats.children", "beats-note.children"), tab, [span, choice])
+    on(_draw_spectrum, spectra, tab, band, how, reference, [span, choice, edits])
+    on(_list_beats, outputs("beats.children", "beats-note.children"), tab, [span, choice, edits])
     on(
         _export,
         Output("download", "data"),
         Input("export", "n_clicks"),
         values(_DENOISER, State),
-        [State("span", "data"), choice],
+        [State("span", "data"), choice, edits],
         running=[(Output("export", "disabled"), True, False)],
         prevent_initial_call=True,
     )
@@ -104,10 +120,10 @@ def _chosen(token: str, fs: str | None, channel: str | None) -> Choice:
 
 
 def _showing(shelf: Shelf, shown: Sequence[Any]) -> tuple[Study, Span]:
-    span, choice = shown
+    span, choice, edits = shown
     if span is None:
         raise PreventUpdate
-    study = shelf.study(Choice(*choice))
+    study = shelf.study(Choice(*choice), corrections.as_edits(edits))
     return study, study.fitted(*span)
 
 
@@ -144,6 +160,7 @@ def _open_reference(shelf: Shelf, token: str | None, fs: str | None, channel: st
 def _draw_signal(
     shelf: Shelf,
     choice: list[Any] | None,
+    edits: list[list[Any]] | None,
     zoom: dict[str, Any] | None,
     typed: list[str],
     denoiser: list[Any],
@@ -155,7 +172,7 @@ def _draw_signal(
         raise PreventUpdate
     study = span = figure = None
     with _telling("signal"):
-        study = shelf.study(Choice(*choice))
+        study = shelf.study(Choice(*choice), corrections.as_edits(edits))
         if before is None or "choice" in ctx.triggered_prop_ids.values():
             span = study.opening()
         else:
@@ -193,6 +210,18 @@ def _moved(study: Study, span: Span, zoom: dict[str, Any] | None, typed: list[st
             (start_s, start_s + length_s) if cause == "from" else (end_s - length_s, end_s)
         )
     return study.fitted(max(start_s, 0), min(end_s, duration_s))
+
+
+def _count_edits(_shelf: Shelf, tool: str, edits: list[list[Any]] | None) -> list[Any]:
+    return [corrections.note(tool, len(edits or ())), not edits, not edits]
+
+
+def _save_edits(shelf: Shelf, _clicks: int, choice: list[Any], edits: list[list[Any]]) -> Any:
+    with _telling("export"):
+        recording = shelf.recording(Choice(*choice))
+        text = edits_text(corrections.as_edits(edits), recording)
+        return send_string(text, f"{PurePath(recording.name).stem}-edits.csv")
+    return no_update
 
 
 def _draw_overview(shelf: Shelf, *shown: Any) -> Any:

@@ -1,5 +1,6 @@
 """The viewer's page: its controls and the places of its charts."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from dash import dcc, html
@@ -9,8 +10,10 @@ from ppgfast.dsp.denoise import NAMED_RULES
 from ppgfast.pulse.spectrum.wavelets import PULSE_BAND_HZ, THESIS_SCALES
 from ppgfast.view import theme
 from ppgfast.view.labels import NOT_A_DIAGNOSIS
+from ppgfast.view.viewer import corrections
 from ppgfast.view.viewer.settings import Denoiser
 from ppgfast.view.viewer.shelf import Choice
+from ppgfast.workflows.analyze.edits import Edit
 
 DEFAULT_BANDS = {"hz": PULSE_BAND_HZ, "scales": (THESIS_SCALES[0], THESIS_SCALES[-1])}
 
@@ -29,13 +32,15 @@ BLANK = {"layout": {"xaxis": {"visible": False}, "yaxis": {"visible": False}}}
 _OVER_TIME = {"displayModeBar": False, "doubleClick": "autosize", "showTips": False}
 
 
-def page(first: Choice) -> Component:
-    """The whole page, which starts by opening `first`."""
+def page(first: Choice, edits: Sequence[Edit]) -> Component:
+    """The whole page, which starts by opening `first` with these corrections."""
     stores = [
         dcc.Store(id="file", data=first.token),  # the token of the last file chosen, good or bad
         dcc.Store(id="reference-file"),
         *(dcc.Store(id=name) for name in ("choice", "reference-choice", "span", "zoom")),
+        *corrections.stores(edits),
         dcc.Download(id="download"),
+        dcc.Download(id="download-edits"),
     ]
     return html.Div([_controls(first), _charts(), *stores], className="page")
 
@@ -103,6 +108,7 @@ def _charts() -> Component:
                     html.Div(bar, className="bar"),
                     _alert("signal-message"),
                     _graph("signal", _OVER_TIME),
+                    corrections.bar(),
                 ]
             ),
             html.Section(_tabs()),

@@ -2,6 +2,7 @@
 
 import ipaddress
 import socket
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
@@ -14,6 +15,7 @@ from ppgfast._base.errors import FileError, PpgfastError
 from ppgfast.io.recording import Recording
 from ppgfast.view.viewer import callbacks, layout
 from ppgfast.view.viewer.shelf import FIRST, Choice, Shelf
+from ppgfast.workflows.analyze.edits import Edit, read_edits
 
 LOOPBACK = "127.0.0.1"
 
@@ -39,13 +41,15 @@ class Viewer:
         *,
         fs: float | None = None,
         channel: str | None = None,
+        acc: str | None = None,
+        edits: Path | None = None,
         host: str = LOOPBACK,
         port: int = 0,
     ) -> None:
-        self._shelf, first = Shelf(source), Choice(FIRST, fs, channel)
+        self._shelf, first = Shelf(source, acc), Choice(FIRST, fs, channel)
         try:
-            self._shelf.study(first)
-            app = create_app(self._shelf, first, host)
+            earlier = read_edits(edits, self._shelf.study(first).recording)
+            app = create_app(self._shelf, first, host, earlier)
             # Werkzeug would print and exit if it could not bind, so it gets a socket that is bound.
             with _listening(host, port) as listener:
                 self.address, self.port = listener.getsockname()[:2]
@@ -74,7 +78,7 @@ class Viewer:
         self._server.shutdown()
 
 
-def create_app(shelf: Shelf, first: Choice, host: str) -> flask.Flask:
+def create_app(shelf: Shelf, first: Choice, host: str, edits: Sequence[Edit] = ()) -> flask.Flask:
     """The web application of a viewer that listens on `host`."""
     server = flask.Flask(__name__, static_folder=None)
 
@@ -110,7 +114,7 @@ def create_app(shelf: Shelf, first: Choice, host: str) -> flask.Flask:
         update_title="",
         add_log_handler=False,
     )
-    app.layout = layout.page(first)
+    app.layout = layout.page(first, edits)
     callbacks.connect(app, shelf)
     return server
 

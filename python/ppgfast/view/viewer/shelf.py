@@ -19,6 +19,7 @@ from ppgfast.io.read import read
 from ppgfast.io.recording import Recording
 from ppgfast.pulse.spectrum import WaveletSpectrum
 from ppgfast.view.viewer.study import Study
+from ppgfast.workflows.analyze.edits import Edit
 from ppgfast.workflows.spectrum import reference_spectrum
 
 FIRST = "first"
@@ -48,8 +49,9 @@ class _Upload(NamedTuple):
 class Shelf:
     """Opens recordings for any number of pages, and keeps the latest ones open."""
 
-    def __init__(self, first: Path | Recording) -> None:
-        self._first = first
+    def __init__(self, first: Path | Recording, acc: str | None = None) -> None:
+        """`acc` names the accelerometer of the file `first`."""
+        self._first, self._acc = first, acc
         self._uploads: dict[str, _Upload] = {}
         self._folder = tempfile.TemporaryDirectory(prefix="ppgfast-", ignore_cleanup_errors=True)
         self._lock = threading.RLock()  # several callbacks ask for a new study at once
@@ -83,10 +85,10 @@ class Shelf:
                 shutil.rmtree(self._uploads.pop(old).path.parent, ignore_errors=True)
         return token
 
-    def study(self, choice: Choice) -> Study:
-        """The analysed recording."""
+    def study(self, choice: Choice, edits: tuple[Edit, ...] = ()) -> Study:
+        """The analysed recording, with these corrections."""
         with self._lock:
-            return self._study(choice)
+            return self._study(choice).corrected(edits)
 
     def reference(self, choice: Choice, like: WaveletSpectrum) -> WaveletSpectrum:
         """The spectrum of a whole recording with the wavelets of `like`. The last one is kept."""
@@ -100,7 +102,7 @@ class Shelf:
         token, fs, channel = choice
         if token == FIRST:
             if isinstance(self._first, Path):
-                return read(self._first, fs=fs, channel=channel)
+                return read(self._first, fs=fs, channel=channel, acc=self._acc)
             return _reinterpreted(self._first, fs, channel)
         if (upload := self._uploads.get(token)) is None:
             raise FileError("That file is no longer open. Open it again.")

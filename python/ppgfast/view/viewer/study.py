@@ -4,6 +4,8 @@ import json
 import math
 import tempfile
 import zipfile
+from copy import copy
+from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
@@ -21,6 +23,7 @@ from ppgfast.pulse.spectrum import WaveletSpectrum
 from ppgfast.view import theme
 from ppgfast.view.charts.analysis import pooled_scalogram_chart
 from ppgfast.view.charts.chart import COLOUR_BAR_MARGIN, Chart, Properties
+from ppgfast.view.charts.day import mark_day
 from ppgfast.view.charts.envelope import COLUMNS, EnvelopeIndex, outline
 from ppgfast.view.charts.signal import (
     MOST_MARKED_BEATS,
@@ -34,6 +37,8 @@ from ppgfast.view.viewer.settings import Band, Denoiser
 from ppgfast.view.viewer.times import Times
 from ppgfast.workflows.analyze.analysis import Analysis
 from ppgfast.workflows.analyze.denoised import Denoised
+from ppgfast.workflows.analyze.edits import Edit, read_edits
+from ppgfast.workflows.analyze.revised import previewed
 from ppgfast.workflows.analyze.run import analyze
 from ppgfast.workflows.spectrum import describe, recording_spectrum
 
@@ -60,12 +65,18 @@ class Study:
 
     def __init__(self, recording: Recording) -> None:
         self.recording = recording
-        self.times = Times(recording.duration_s, recording.start)
         self.analysis = analyze(recording)
+        self.times = Times(recording.duration_s, self.analysis.start)
         self._index = EnvelopeIndex(recording.samples, recording.length, recording.fs)
         self._overview = self._overview_spec()
+        self._edits: tuple[Edit, ...] = ()
         self._reanalysed = lru_cache(maxsize=1)(self._analysed)
+        self._corrected = lru_cache(maxsize=1)(self._with_edits)
         self.spectrum = lru_cache(maxsize=1)(self._spectrum)
+
+    def corrected(self, edits: tuple[Edit, ...]) -> "Study":
+        """The study with corrections. Its beats and windows follow them, and its export in full."""
+        return self._corrected(edits) if edits else self
 
     def opening(self) -> Span:
         """The stretch to show first: a few beats, from the first good one."""
@@ -99,7 +110,7 @@ class Study:
         """The rate and quality of the whole recording, with a frame around the stretch."""
         frame = {"type": "rect", "x0": span.start_s, "x1": span.end_s, "y0": 0, "y1": 1}
         style = {"fillcolor": theme.tint(theme.INK, 0.08), "line": {"color": theme.INK, "width": 1}}
-        shapes = [{**frame, "yref": "paper", **style}]
+        shapes = [*self._overview["layout"]["shapes"], {**frame, "yref": "paper", **style}]
         return {**self._overview, "layout": {**self._overview["layout"], "shapes": shapes}}
 
     def signal(self, span: Span, denoiser: Denoiser | None) -> Properties:
@@ -112,9 +123,9 @@ class Study:
             if 0 < len(beats) <= MOST_MARKED_BEATS:
                 beats = self._with_points(beats, denoised)
         timeline = Timeline(*span, in_seconds=True)
-        return self._spec(
-            signal_chart(self._index.outline(first, last), smooth, beats, timeline), span
-        )
+        chart = signal_chart(self._index.outline(first, last), smooth, beats, timeline)
+        chart.layout["hovermode"] = "x"  # so that a click at any height names a time
+        return self._spec(chart, span)
 
     def scalogram(self, span: Span, band: Band) -> Properties:
         """The scalogram of a stretch. That of a long one is cut from the analysis."""
@@ -137,7 +148,9 @@ class Study:
 
     def export(self, span: Span, denoiser: Denoiser, stream: BinaryIO) -> None:
         """Write a ZIP file of a stretch's tables, as `analyze` gives them with this denoiser."""
-        analysis = self.analysis if denoiser == Denoiser() else self._reanalysed(denoiser)
+        analysis = self.analysis
+        if self._edits or denoiser != Denoiser():
+            analysis = self._reanalysed(denoiser, self._edits)
         tables = {
             "beats": _rows(analysis.beats, "peak_s", span),
             "windows": _rows(analysis.windows, "time_s", span),
@@ -160,8 +173,18 @@ class Study:
                 write_csv(table, path := Path(folder, f"{name}.csv"))
                 bundle.write(path, path.name)
 
-    def _analysed(self, denoiser: Denoiser) -> Analysis:
-        return analyze(self.recording, **denoiser._asdict())
+    def _analysed(self, denoiser: Denoiser, edits: tuple[Edit, ...]) -> Analysis:
+        return analyze(self.recording, edits=edits or None, **denoiser._asdict())
+
+    def _with_edits(self, edits: tuple[Edit, ...]) -> "Study":
+        study, before = copy(self), self.analysis
+        checked = read_edits(edits, self.recording)
+        beats, windows = previewed(
+            before.beats, before.windows, before.summary["settings"], self.recording, checked
+        )
+        study.analysis, study._edits = replace(before, beats=beats, windows=windows), edits
+        study._overview = study._overview_spec()
+        return study
 
     def _spectrum(self, span: Span, band: Band, along: str) -> WaveletSpectrum:
         if not self.is_detailed(span):
@@ -199,11 +222,17 @@ class Study:
 
     def _overview_spec(self) -> Properties:
         whole = Span(0, self.recording.duration_s)
-        chart = rate_chart(self.analysis.windows, Timeline(*whole, in_seconds=True))
-        chart.layout["showlegend"] = False
-        chart.layout["margin"] |= {"t": 8, "b": 40}
+        timeline = Timeline(*whole, in_seconds=True)
+        chart = rate_chart(self.analysis.windows, timeline)
+        mark_day(chart, self.analysis, timeline)
+        chart.layout["legend"] = {"font": {"size": 11}}
+        chart.layout["margin"] |= {"t": 22, "b": 40}
         chart.y_axis(1).update(title={"text": "Beats/min"}, nticks=4)
-        chart.y_axis(2).update(title=None, tickvals=[50], ticktext=["Usable"], showgrid=False)
+        # The lower panels are too flat for a scale, so each has its name as its one tick.
+        names = ["Moving", "Usable"] if "yaxis3" in chart.layout else ["Usable"]
+        for panel, name in enumerate(names, 2):
+            tick = {"tickvals": [50 if name == "Usable" else 0.05], "ticktext": [name]}
+            chart.y_axis(panel).update(title=None, showgrid=False, **tick)
         return self._spec(chart, whole)
 
     def _spec(self, chart: Chart, span: Span) -> Properties:

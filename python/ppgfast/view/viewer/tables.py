@@ -9,7 +9,7 @@ from dash.development.base_component import Component
 
 from ppgfast.pulse.spectrum import SpectrumComparison
 from ppgfast.pulse.timing.variability import variability
-from ppgfast.view.labels import INDICES, VARIABILITY, number, recording_facts
+from ppgfast.view.labels import INDICES, REJECTIONS, VARIABILITY, number, recording_facts
 from ppgfast.view.viewer.times import Times
 
 _MOST_ROWS = 50
@@ -39,11 +39,18 @@ def beats_note(rows: pd.DataFrame) -> str:
 
 def beats(rows: pd.DataFrame, times: Times) -> Component:
     """The first beats, with their grade and main indices."""
-    headings = ["Peak", "Grade", "Quality", *(INDICES[name].title for name in _BEAT_COLUMNS)]
+    headings = [
+        "Peak",
+        "Grade",
+        "Kind",
+        "Quality",
+        *(INDICES[name].title for name in _BEAT_COLUMNS),
+    ]
     cells = (
         [
             times.text(row["peak_s"]),
-            row["reason"] or "good",
+            REJECTIONS.get(row["reason"], "good"),
+            row["kind"],
             number(row["quality"], ".2f"),
             *(INDICES[name].text(row[name]) for name in _BEAT_COLUMNS),
         ]

@@ -67,7 +67,7 @@ class Corrected:
         """The windows' `columns`, with no measure off the skin or in a span that was rejected."""
         if not self._is_changed:
             return columns
-        time_s = columns["time_s"]
+        time_s = np.asarray(columns["time_s"])
         excluded = _within(time_s, self._off_s)
         for action, start_s, end_s in self._edits:
             if end_s is not None:

@@ -31,10 +31,14 @@ _UNIX_S = (1e9, 1e10)
 
 def events_of(recording: Recording, given: Any, stretch: Stretch) -> tuple[list[Event], str]:
     """The events that reach into `stretch`, in its own time, and a note on any that are lost."""
-    events, note = list(recording.events), ""
+    events, note = [*map(Event._make, recording.events)], ""
     if given is not None:
         events, note = _read(given, recording, stretch.whole_clock)
     length_s, inside = stretch.clock.duration_s, []
+    # An event with no duration lasts until the next, so one may be in force as the stretch begins.
+    begun = max((event for event in events if 0 <= event.time_s <= stretch.offset_s), default=None)
+    if begun and not begun.duration_s and begun.time_s < stretch.offset_s:
+        events.append(begun._replace(time_s=stretch.offset_s))
     for time_s, duration_s, label in sorted(events):
         start_s, end_s = time_s - stretch.offset_s, time_s + duration_s - stretch.offset_s
         if start_s < length_s and (start_s >= 0 or end_s > 0):

@@ -1,13 +1,16 @@
 """Brings the summary and the other tables into line with a table of beats that a user changed."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from ppgfast.io.contents import Event
-from ppgfast.pulse.beats import REASONS, Beats
+from ppgfast.io.recording import Recording
+from ppgfast.pulse.beats import REASONS, Beats, as_table
 from ppgfast.pulse.beats.columns import good_rows, inverted_rows, table_times
 from ppgfast.pulse.beats.intervals import as_times, intervals_of, with_kinds
 from ppgfast.pulse.beats.kinds import KINDS, Kind
@@ -17,9 +20,10 @@ from ppgfast.pulse.templates.sequence import UNKNOWN, summarize
 from ppgfast.pulse.timing.variability import measure_variability, variability_notes
 from ppgfast.pulse.timing.wear import Wear
 from ppgfast.workflows.analyze.clock import WallClock, start_of
-from ppgfast.workflows.analyze.corrected import BY_USER, NOISE
+from ppgfast.workflows.analyze.corrected import BY_USER, NOISE, Corrected
 from ppgfast.workflows.analyze.day.measures import SpanMeasures, usable_pct
-from ppgfast.workflows.analyze.day.tables import Plan, tell_day
+from ppgfast.workflows.analyze.day.tables import ALL_WORN, Plan, tell_day
+from ppgfast.workflows.analyze.edits import Edit
 from ppgfast.workflows.analyze.settings import Settings
 from ppgfast.workflows.analyze.stored import FORMAT_VERSION, Tables
 from ppgfast.workflows.analyze.summary import figures_of, plain
@@ -75,8 +79,39 @@ def revised(tables: Tables, summary: dict[str, Any]) -> tuple[Tables, dict[str, 
     return tables | day.tables | {"beats": beats, "windows": windows}, summary | plain(changed)
 
 
+def previewed(
+    beats: pd.DataFrame,
+    windows: pd.DataFrame,
+    settings: dict[str, Any],
+    recording: Recording,
+    edits: Sequence[Edit],
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The two tables after `edits`, at little cost. An added beat has no points or indices yet."""
+    found = _beats_of(beats)[0]
+    corrected = Corrected(recording, found, ALL_WORN, edits)
+    graded = as_table(corrected.beats, "auto")
+    table = beats.set_index("peak_s", drop=False).reindex(graded["peak_s"]).reset_index(drop=True)
+    graded["reason"] = table["reason"].where(~graded["good"], "")
+    corrected.label(graded)
+    rerated = _rerated(windows, corrected.beats, settings)
+    return table.assign(**dict(graded)), rerated.assign(**corrected.blanked(dict(rerated)))
+
+
 def _regraded(table: pd.DataFrame) -> tuple[Beats, pd.DataFrame]:
     """The beats of `table`, and the table with reasons, errors and kinds that agree with `good`."""
+    beats, reason = _beats_of(table)
+    beats = with_kinds(beats)
+    return beats, table.assign(
+        good=beats.good,
+        reason=pd.Series(reason, table.index).astype(table["reason"].dtype),
+        beat_s=beats.beat_s,
+        beat_error_s=beats.beat_error_s,
+        kind=pd.Series(KINDS).array.take(beats.kind),
+    )
+
+
+def _beats_of(table: pd.DataFrame) -> tuple[Beats, NDArray[np.object_]]:
+    """The beats of `table`, whose kinds mark only the pauses, and each one's reason."""
     onset_s, peak_s, end_s, quality, beat_s, error_s = table_times(
         table, "beats", ("onset_s", "peak_s", "end_s"), ("quality", "beat_s", "beat_error_s")
     ).values()
@@ -97,14 +132,7 @@ def _regraded(table: pd.DataFrame) -> tuple[Beats, pd.DataFrame]:
         beat_error_s=error_s,
         kind=np.where(paused, Kind.AFTER_PAUSE, Kind.NORMAL),
     )
-    beats = with_kinds(beats)
-    return beats, table.assign(
-        good=good,
-        reason=pd.Series(reason, table.index).astype(table["reason"].dtype),
-        beat_s=beats.beat_s,
-        beat_error_s=error_s,
-        kind=pd.Series(KINDS).array.take(beats.kind),
-    )
+    return beats, reason
 
 
 def _rerated(windows: pd.DataFrame, beats: Beats, settings: dict[str, Any]) -> pd.DataFrame:

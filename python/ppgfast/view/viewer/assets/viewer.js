@@ -54,11 +54,18 @@ for (const gesture of ["mouseup", "wheel"]) {
   document.addEventListener(gesture, giveSceneCurrentLayout, { capture: true, passive: true });
 }
 
+// With these tools, a drag across the signal corrects a span and does not zoom.
+const SPAN_TOOLS = ["reject", "restore"];
+
+let unsaved = false;
+document.addEventListener("click", (event) => (unsaved &&= event.target.id !== "save"));
+window.addEventListener("beforeunload", (event) => unsaved && event.preventDefault());
+
 window.dash_clientside = {
   ...window.dash_clientside,
   viewer: {
     // The range that a drag chose, or null for a double-click. Plotly reports much else besides.
-    zoom() {
+    zoom(...inputs) {
       const [{ prop_id: source, value }] = window.dash_clientside.callback_context.triggered;
       const change = value ?? {};
       const dragged = "xaxis.range[0]" in change && "xaxis.range[1]" in change;
@@ -66,7 +73,30 @@ window.dash_clientside = {
       if (!range && !change["xaxis.autorange"]) return window.dash_clientside.no_update;
       // Dash reports only changes, so the same gesture twice would otherwise be lost.
       setProps(source.split(".")[0], { relayoutData: null });
-      return { range: range ?? null, at: performance.now() };
+      const gesture = { range: range ?? null, at: performance.now() };
+      if (!(range && source.startsWith("signal.") && SPAN_TOOLS.includes(inputs.at(-1)))) return gesture;
+      setProps("dragged", { data: gesture });
+      return window.dash_clientside.no_update;
+    },
+
+    // The corrections of the open recording, and those of every recording that has been open.
+    correct(choice, click, dragged, _undo, tool, all) {
+      const { no_update: same, callback_context: context } = window.dash_clientside;
+      if (!choice) return [same, same];
+      const { given, ...kept } = all; // those of --edits belong to the first recording
+      const key = JSON.stringify(choice);
+      const edits = [...(kept[key] ?? given ?? [])];
+      const causes = context.triggered.map(({ prop_id: source }) => source.split(".")[0]);
+      const rounded = (time) => Math.max(0, Math.round(time * 1000) / 1000);
+      if (causes.includes("undo")) edits.pop();
+      else if (causes.includes("dragged")) edits.push([tool, ...dragged.range.map(rounded).sort((a, b) => a - b)]);
+      else if (causes.includes("signal") && click) {
+        setProps("signal", { clickData: null });
+        if (tool === "zoom") return [same, same];
+        edits.push([tool, rounded(click.points[0].x), null]);
+      } else if (causes.includes("signal")) return [same, same];
+      unsaved ||= !causes.includes("choice") && edits.length + (kept[key]?.length ?? 0) > 0;
+      return [edits, { ...kept, [key]: edits }];
     },
   },
 };

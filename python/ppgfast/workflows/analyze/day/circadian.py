@@ -25,8 +25,8 @@ def resting_rate_bpm(measures: SpanMeasures, duration_s: float) -> float:
 def cosinor(measures: SpanMeasures, clock: WallClock) -> dict[str, float] | None:
     """The least-squares fit of rate = mesor + amplitude · cos(2π (t − acrophase) / 24 h).
 
-    This is the single cosinor (Cornelissen 2014), in elapsed time. The acrophase is in hours from
-    midnight on the clock of the first sample, or from that sample if its time is not known.
+    This is the single cosinor of R's package ActCR, in elapsed time. The acrophase is in hours
+    from midnight on the clock of the first sample, or from that sample if its time is not known.
     """
     starts_s = np.arange(0, clock.duration_s, _COSINOR_STEP_S)
     rates_bpm = measures.rate_bpm(starts_s, starts_s + _COSINOR_STEP_S)

@@ -1,0 +1,75 @@
+"""Beats corrected in the viewer, as a person would do it."""
+
+import json
+
+import numpy as np
+import pytest
+from typer.testing import CliRunner
+
+import ppgfast as pf
+from ppgfast.cli.main import app
+from tests.view.browsing import drag, plot, serving, watched_page
+
+expect = pytest.importorskip("playwright.sync_api", reason="needs Playwright from PyPI").expect
+
+FS = 125
+
+
+def click_at(page, time_s):
+    start_s, end_s = page.evaluate(f"{plot('signal')}.layout.xaxis.range")
+    box = page.locator("#signal .nsewdrag").first.bounding_box()
+    x = box["x"] + (time_s - start_s) / (end_s - start_s) * box["width"]
+    page.wait_for_timeout(400)  # or Plotly would take two clicks for a double one
+    page.mouse.move(x, box["y"] + box["height"] / 2, steps=2)
+    page.wait_for_selector("#signal .hovertext", state="attached")
+    page.mouse.click(x, box["y"] + box["height"] / 2)
+
+
+def shows_rejected(page, count):
+    page.wait_for_function(f"() => {plot('signal')}.layout.shapes.length === {count}")
+
+
+def test_corrections_are_saved_and_change_the_figures(browser, tmp_path):
+    x = pf.simulate(60, FS, rhythm="fixed", rate_bpm=60, snr_db=None, breaths_per_min=None)
+    x = x.recording.ppg.copy()
+    beats = pf.find_beats(x, FS)
+    weak = slice(round(beats.onset_s[11] * FS), round(beats.end_s[11] * FS))
+    x[weak] = x[weak.start] + 0.02 * (x[weak] - x[weak.start])
+    np.save(file := tmp_path / "finger.npy", x)
+
+    with serving(file, fs=FS) as viewer, watched_page(browser, viewer.url) as page:
+        page.wait_for_selector("#scalogram image")
+        expect(page.locator("#shown")).to_contain_text("13 beats")
+        page.get_by_text("Add a beat").click()
+        click_at(page, beats.peak_s[11])
+        expect(page.locator("#shown")).to_contain_text("14 beats")
+        page.get_by_text("Reject", exact=True).click()
+        click_at(page, beats.peak_s[2])
+        shows_rejected(page, 1)
+        drag(page, "signal", 0.35, 0.55)
+        shows_rejected(page, 2)
+        expect(page.locator("#shown")).to_contain_text("15 s")
+        page.get_by_text("Restore", exact=True).click()
+        click_at(page, beats.peak_s[2])
+        shows_rejected(page, 1)
+        page.click("#undo")
+        shows_rejected(page, 2)
+        expect(page.locator("#edits-note")).to_contain_text("3 corrections")
+        with page.expect_download() as download:
+            page.click("#save")
+        download.value.save_as(edits := tmp_path / "edits.csv")
+
+    arguments = ["analyze", file, "--fs", FS, "--edits", edits, "--out", tmp_path / "out"]
+    assert CliRunner().invoke(app, [*map(str, arguments)]).exit_code == 0
+    before, after = (
+        pf.analyze(x, FS).summary,
+        json.loads((tmp_path / "out/summary.json").read_text()),
+    )
+    assert (after["beat_count"], after["rejected"]["user"]) == (before["beat_count"] + 1, 4)
+    assert after["good_beat_count"] == before["good_beat_count"] + 1 - 4
+    assert (before["variability"]["missed_count"], after["variability"]["missed_count"]) == (1, 0)
+
+    with serving(file, fs=FS, edits=edits) as viewer, watched_page(browser, viewer.url) as page:
+        expect(page.locator("#edits-note")).to_contain_text("3 corrections")
+        page.wait_for_selector("#scalogram image")
+        shows_rejected(page, 2)
