@@ -6,9 +6,9 @@ namespace ppgfast::PPGFAST_ISA {
 
 template <class T>
 const KernelTable<T>& kernel_table() {
-  static const KernelTable<T> table{kLanes<T>,           wavelet_kernels<T>(),
-                                    cwt_kernels<T>(),    correlation_kernels<T>(),
-                                    series_kernels<T>(), tracker_kernels()};
+  static const KernelTable<T> table{
+      kLanes<T>,           wavelet_kernels<T>(), cwt_kernels<T>(), correlation_kernels<T>(),
+      series_kernels<T>(), tracker_kernels(),    beat_kernels()};
   return table;
 }
 

@@ -3,6 +3,7 @@
 
 #include <cstddef>
 
+#include "kernels/beats/api.hpp"
 #include "kernels/correlation/api.hpp"
 #include "kernels/cwt/api.hpp"
 #include "kernels/series/api.hpp"
@@ -18,7 +19,8 @@ struct KernelTable {
   CwtKernels<T> cwt;
   CorrelationKernels<T> correlation;
   SeriesKernels<T> series;
-  TrackerKernels tracker;  // the same for either T
+  TrackerKernels tracker;  // these two are the same for either T
+  ppgfast::beats::Kernels beats;
 };
 
 #ifdef PPGFAST_ISA
@@ -34,6 +36,7 @@ CorrelationKernels<T> correlation_kernels();
 template <class T>
 SeriesKernels<T> series_kernels();
 TrackerKernels tracker_kernels();
+ppgfast::beats::Kernels beat_kernels();
 
 }  // namespace PPGFAST_ISA
 #endif

@@ -1,5 +1,6 @@
 from collections.abc import Callable
 
+from ppgfast._engine.protocols.beats import BeatKernels
 from ppgfast._engine.protocols.correlation import CorrelationKernels
 from ppgfast._engine.protocols.curve import CurveKernels
 from ppgfast._engine.protocols.cwt import CwtKernels
@@ -10,6 +11,7 @@ from ppgfast._engine.protocols.wavelet import WaveletKernels
 def supported_isas() -> list[str]: ...
 
 # Each class is made from an instruction set and a thread count, and implements one protocol.
+BeatsEngine: Callable[[str, int], BeatKernels]
 CorrelationEngine: Callable[[str, int], CorrelationKernels]
 CurveEngine: Callable[[str, int], CurveKernels]
 CwtEngine: Callable[[str, int], CwtKernels]

@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from ppgfast._engine.protocols.beats import BeatKernels
     from ppgfast._engine.protocols.correlation import CorrelationKernels
     from ppgfast._engine.protocols.curve import CurveKernels
     from ppgfast._engine.protocols.cwt import CwtKernels
@@ -58,6 +59,11 @@ class Engine:
         """The pulse rate as a probability over time."""
         kernels: TrackerKernels = self._load("tracker")
         return kernels
+
+    @cached_property
+    def beats(self) -> BeatKernels | None:
+        """The compiled beat detector, or None where its twin in `pulse.beats` is to do the job."""
+        return self._load("beats") if self.name == "cpp" else None
 
     def _load(self, subject: str) -> Any:
         class_name = f"{subject.capitalize()}Engine"

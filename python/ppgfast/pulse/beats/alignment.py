@@ -13,26 +13,21 @@ import numpy as np
 from ppgfast._base.arrays import FloatArray
 from ppgfast.dsp.series import resample_segments
 from ppgfast.pulse.beats import template
+from ppgfast.pulse.beats.constants import (
+    ALIGNED_POINTS,
+    ALIGNED_SPAN_S,
+    ALIGNMENT_STEPS,
+    FULL_SPAN_PERIOD_S,
+    INDEPENDENT_VALUES,
+    LARGEST_STEP_S,
+    LEAST_GAIN,
+    LEAST_WEIGHED_R,
+)
 from ppgfast.pulse.beats.template import Windows
 from ppgfast.pulse.beats.trace import Trace
 from ppgfast.pulse.beats.upstrokes import Upstrokes
 
-# The slope is compared over this span around the upstroke, at so many points. In a period below
-# `_FULL_SPAN_PERIOD_S` the span shrinks in proportion, to keep clear of the neighbouring beats.
-_SPAN_S = (-0.3, 0.4)
-_POINTS = 24
-_FULL_SPAN_PERIOD_S = 0.8
-# The second step is a fifth of the first, and a third would be lost in the noise.
-_STEPS = 2
-# The fit is linear only over a small part of the upstroke.
-_LARGEST_STEP_S = 0.04
-# A beat that fits the template less than this is not shifted any further for that.
-_LEAST_GAIN = 0.3
-# Real noise is coloured like the pulse, so the span holds only this many independent values. With
-# it, the errors match those against a chest strap, on wrists and on phone cameras alike.
-_INDEPENDENT_VALUES = 2.4
-
-REACH_S = template.WINDOW_REACH_S + max(_SPAN_S) + _STEPS * _LARGEST_STEP_S
+REACH_S = template.WINDOW_REACH_S + max(ALIGNED_SPAN_S) + ALIGNMENT_STEPS * LARGEST_STEP_S
 
 
 def _detrending_taper() -> FloatArray:
@@ -40,16 +35,16 @@ def _detrending_taper() -> FloatArray:
 
     A straight line in the slope is a parabola in the level, which is all a baseline does here.
     """
-    phase = (np.arange(_POINTS) + 0.5) / _POINTS
+    phase = (np.arange(ALIGNED_POINTS) + 0.5) / ALIGNED_POINTS
     taper = np.sqrt(np.sin(np.pi * phase))
     line, _ = np.linalg.qr(np.vander(phase, 2) * taper[:, None])
-    matrix: FloatArray = taper[:, None] * (np.eye(_POINTS) - line @ line.T)
+    matrix: FloatArray = taper[:, None] * (np.eye(ALIGNED_POINTS) - line @ line.T)
     return matrix
 
 
 _DETREND = _detrending_taper()
 # A row times this is its derivative, per point.
-_DIFFERENTIATE = np.gradient(np.eye(_POINTS), axis=1)
+_DIFFERENTIATE = np.gradient(np.eye(ALIGNED_POINTS), axis=1)
 
 
 class Timing(NamedTuple):
@@ -63,28 +58,28 @@ def align_beats(trace: Trace, upstrokes: Upstrokes) -> Timing:
     """Align each upstroke with the mean of those in the window of its template."""
     around = template.template_windows(trace, upstrokes.rises.sample)
     rate = trace.grid.rate
-    scale = np.fmin(upstrokes.comparison.period / _FULL_SPAN_PERIOD_S, rate)
-    before, after = (side_s * scale for side_s in _SPAN_S)
-    spacing = (after - before) / (_POINTS - 1)
+    scale = np.fmin(upstrokes.comparison.period / FULL_SPAN_PERIOD_S, rate)
+    before, after = (side_s * scale for side_s in ALIGNED_SPAN_S)
+    spacing = (after - before) / (ALIGNED_POINTS - 1)
 
     def slopes_at(position: FloatArray) -> FloatArray:
         index = position - 0.5  # `trace.slope[i]` belongs to position i + 0.5
-        return resample_segments(trace.slope, index + before, index + after, _POINTS)
+        return resample_segments(trace.slope, index + before, index + after, ALIGNED_POINTS)
 
     position = upstrokes.rises.position
     slopes = slopes_at(position)
     shape, derivative = _templates(slopes, upstrokes.comparison.r, around)
     sensitivity = np.maximum(_dot(derivative, derivative), np.finfo(float).tiny)
-    for step in range(_STEPS):
+    for step in range(ALIGNMENT_STEPS):
         beat, _ = _unit_rows(_product(slopes_at(position) if step else slopes, _DETREND))
         # beat = gain * (shape - lag * derivative) + residual, for a beat that comes `lag` late.
         gain, along = _dot(beat, shape), _dot(beat, derivative)
-        points_per_unit = 1 / (np.maximum(gain, _LEAST_GAIN) * sensitivity)
-        largest = _LARGEST_STEP_S * scale
+        points_per_unit = 1 / (np.maximum(gain, LEAST_GAIN) * sensitivity)
+        largest = LARGEST_STEP_S * scale
         position = position - np.clip(along * points_per_unit * spacing, -largest, largest)
 
     residual = np.maximum(1 - np.maximum(gain, 0) ** 2 - along**2 / sensitivity, 0)
-    error = np.sqrt(residual * sensitivity / _INDEPENDENT_VALUES) * points_per_unit * spacing
+    error = np.sqrt(residual * sensitivity / INDEPENDENT_VALUES) * points_per_unit * spacing
     return Timing(position, np.minimum(error, after))
 
 
@@ -92,8 +87,8 @@ def _templates(slopes: FloatArray, r: FloatArray, around: Windows) -> tuple[Floa
     """Each beat's template, of unit length, and the part of its derivative that is not along it."""
     _, size = _unit_rows(_product(slopes, _DETREND))
     # Beats count alike whatever their size, and hardly at all if they are unlike the others.
-    weight = np.maximum(r, 0.1) ** 4 / size
-    sums = np.zeros((len(slopes) + 1, _POINTS))
+    weight = np.maximum(r, LEAST_WEIGHED_R) ** 4 / size
+    sums = np.zeros((len(slopes) + 1, ALIGNED_POINTS))
     np.cumsum((slopes - slopes[:, :1]) * weight[:, None], axis=0, out=sums[1:])
     mean = sums[around[1]] - sums[around[0]]
 

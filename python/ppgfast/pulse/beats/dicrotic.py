@@ -4,38 +4,29 @@ import numpy as np
 
 from ppgfast._base.arrays import BoolArray, FloatArray, IndexArray
 from ppgfast.dsp.series import ranks, window_argmax, window_median
+from ppgfast.pulse.beats.constants import (
+    ALTERNATION_REACH_S,
+    ALTERNATION_SHARE,
+    BEAT_WIDTH,
+    DELAY_CHANGE,
+    DICROTIC_DELAY_S,
+    DICROTIC_DELAY_WIDTHS,
+    EJECTION_S,
+    FEWEST_ALTERNATIONS,
+    LARGEST_DICROTIC_SHARE,
+    LATEST_DICROTIC_S,
+    SOONER,
+)
 from ppgfast.pulse.beats.rises import Rises, within
 
-# A dicrotic wave rises when ejection ends, so within this time of the upstroke. After a slow
-# upstroke it may come later: up to so many widths of that upstroke, and up to the last time.
-_DELAY_S = 0.5
-_DELAY_WIDTHS = 9.0
-LATEST_DELAY_S = 0.85
-# A rise below this share of the one before it may be its dicrotic wave.
-LARGEST_SHARE = 0.7
-# Strong and weak rises alternate if, within this reach, at least this share and this count of all
-# rises are weak ones that keep to a pattern. Such a rise follows the strong one in at most this
-# share of the time to the next, and its delay changes by at most this share from the last.
-_ALTERNATION_REACH_S = 8.0
-_ALTERNATION_SHARE = 0.4
-_FEWEST_ALTERNATIONS = 2
-_SOONER = 0.9
-_DELAY_CHANGE = 0.12
-# The weak rises are beats, as in bigeminy, if they come later than a dicrotic wave can. From
-# `_DELAY_S` on they are beats too if they are at most this many times as wide as the upstroke,
-# since a dicrotic wave is broader.
-_BEAT_WIDTH = 1.15
-# Ejection lasts no longer than this, even at the slowest rate.
-_EJECTION_S = 0.45
-
-REACH_S = LATEST_DELAY_S + _ALTERNATION_REACH_S
+REACH_S = LATEST_DICROTIC_S + ALTERNATION_REACH_S
 
 
 def possible_waves(rises: Rises, rate: float) -> BoolArray:
     """Which rises closely follow a much stronger one."""
     earliest = ranks(np.maximum.accumulate(latest_wave(rises, rate)), rises.sample)
     strongest_before = window_argmax(rises.strength, earliest, np.arange(earliest.size) + 1)
-    possible: BoolArray = rises.strength < LARGEST_SHARE * rises.strength[strongest_before]
+    possible: BoolArray = rises.strength < LARGEST_DICROTIC_SHARE * rises.strength[strongest_before]
     return possible
 
 
@@ -63,26 +54,28 @@ def bigeminal_beats(rises: Rises, rate: float) -> IndexArray:
         kept, rises = kept[others], rises.where(others)
 
     delay = np.diff(rises.position, prepend=np.nan)
-    weak = _alternating(rises, delay > _DELAY_S * rate, rate)
+    weak = _alternating(rises, delay > DICROTIC_DELAY_S * rate, rate)
     if not weak.any():
         return kept[weak]
     upstroke_width = np.append(np.nan, rises.width[:-1])
-    around = within(rises.sample, int(_ALTERNATION_REACH_S * rate))
+    around = within(rises.sample, int(ALTERNATION_REACH_S * rate))
     lateness = window_median(np.where(weak, delay / upstroke_width, np.nan), *around)
     width = window_median(np.where(weak, rises.width / upstroke_width, np.nan), *around)
-    return kept[weak & ((lateness > _DELAY_WIDTHS) | (width < _BEAT_WIDTH))]
+    return kept[weak & ((lateness > DICROTIC_DELAY_WIDTHS) | (width < BEAT_WIDTH))]
 
 
 def latest_wave(rises: Rises, rate: float) -> IndexArray:
     """The last working sample at which the dicrotic wave of each rise may come."""
-    delay = np.clip(_DELAY_WIDTHS * rises.width, _DELAY_S * rate, LATEST_DELAY_S * rate)
+    delay = np.clip(
+        DICROTIC_DELAY_WIDTHS * rises.width, DICROTIC_DELAY_S * rate, LATEST_DICROTIC_S * rate
+    )
     last: IndexArray = rises.sample + delay.astype(np.intp)
     return last
 
 
 def _first_during_ejection(rises: Rises, rate: float) -> BoolArray:
     """Which rises follow a stronger one before its ejection ends, unless that one does so too."""
-    follows: BoolArray = np.diff(rises.position, prepend=-np.inf) < _EJECTION_S * rate
+    follows: BoolArray = np.diff(rises.position, prepend=-np.inf) < EJECTION_S * rate
     follows[1:] &= rises.strength[1:] < rises.strength[:-1]
     follows[1:] &= ~follows[:-1]
     return follows
@@ -94,11 +87,11 @@ def _alternating(rises: Rises, allowed: BoolArray, rate: float) -> BoolArray:
     to_next = np.append(delay[1:], np.inf)
     weak: BoolArray = allowed & (delay < to_next)
     weak[1:] &= rises.strength[1:] < rises.strength[:-1]
-    in_pattern = weak & (delay < _SOONER * to_next)
-    in_pattern[2:] &= np.abs(delay[2:] - delay[:-2]) <= _DELAY_CHANGE * delay[2:]
+    in_pattern = weak & (delay < SOONER * to_next)
+    in_pattern[2:] &= np.abs(delay[2:] - delay[:-2]) <= DELAY_CHANGE * delay[2:]
 
-    starts, stops = within(rises.sample, int(_ALTERNATION_REACH_S * rate))
+    starts, stops = within(rises.sample, int(ALTERNATION_REACH_S * rate))
     counts = np.concatenate(([0], np.cumsum(in_pattern)))
-    needed = np.maximum(_ALTERNATION_SHARE * (stops - starts), _FEWEST_ALTERNATIONS)
+    needed = np.maximum(ALTERNATION_SHARE * (stops - starts), FEWEST_ALTERNATIONS)
     weak &= counts[stops] - counts[starts] >= needed
     return weak

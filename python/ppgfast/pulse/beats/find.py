@@ -10,9 +10,19 @@ from numpy.typing import ArrayLike
 from ppgfast._base.arguments import as_choice, as_count, as_series
 from ppgfast._base.arrays import BoolArray, FloatArray
 from ppgfast._base.blocks import Block, Progress, Reader, reader_of, with_margins
+from ppgfast._engine import engine
 from ppgfast.pulse.beats import alignment, grading, outline, repair, rises, trace, upstrokes
+from ppgfast.pulse.beats.compiled import as_doubles, signal_of
+from ppgfast.pulse.beats.constants import (
+    BLOCK_S,
+    LARGEST_BLOCK,
+    LONGEST_PAUSE_S,
+    SHORTEST_BLOCK_S,
+    SHORTEST_PAUSE_S,
+    SHORTEST_SIGNAL_S,
+)
 from ppgfast.pulse.beats.intervals import with_kinds
-from ppgfast.pulse.beats.kinds import LONGEST_PAUSE_S, Kind
+from ppgfast.pulse.beats.kinds import Kind
 from ppgfast.pulse.beats.motion import reject_swings, track_mended
 from ppgfast.pulse.beats.polarity import POLARITIES, Stretch, find_polarity
 from ppgfast.pulse.beats.table import Beats, as_table, joined, no_beats
@@ -24,15 +34,6 @@ from ppgfast.pulse.tracking import Accelerometer, as_accelerometer
 MARGIN_S = sum(
     stage.REACH_S for stage in (repair, trace, rises, upstrokes, alignment, outline, grading)
 )
-# A block of this length makes the margins cheap. The second bound keeps memory small at high rates.
-_BLOCK_S = 7200.0
-_LARGEST_BLOCK = 1 << 21
-# Shorter blocks would save no memory beside their margins, and only cost time.
-_SHORTEST_BLOCK_S = 10.0
-# No pulse is whole in less time than this.
-_SHORTEST_SIGNAL_S = 0.25
-# Beats that are closer than this touch, unless a gap parts them.
-_SHORTEST_PAUSE_S = 2.0
 
 
 def find_beats(
@@ -102,6 +103,10 @@ def find_beats_in_blocks(
     progress: Progress | None = None,
 ) -> Beats:
     """`find_beats` of the `length` samples that `read(start, stop)` gives, in bounded memory."""
+    if kernels := engine().beats:
+        axes = [signal_of(axis, acc.length, acc.fs) for axis in acc.axes] if acc else []
+        signal = signal_of(read, length, as_pulse_rate(fs))
+        return Beats._make(kernels.find(signal, *_search(polarity, block_size), progress, axes))
     waves = find_waves(
         read, length, fs, polarity=polarity, block_size=block_size, progress=progress
     )
@@ -124,10 +129,14 @@ def find_waves(
     `block_size` is in samples and changes no result. Each read adds `MARGIN_S` on both sides.
     """
     grid = grid_for(as_pulse_rate(fs))
-    if block_size is None:
-        block_size = min(round(_BLOCK_S * grid.fs), _LARGEST_BLOCK)
-    block_size = max(as_count(block_size, "block_size"), round(_SHORTEST_BLOCK_S * grid.fs))
-    if as_choice(polarity, "polarity", POLARITIES) == "auto":
+    polarity, block_size = _search(polarity, block_size)
+    if kernels := engine().beats:
+        signal = signal_of(read, length, grid.fs)
+        return Beats._make(kernels.find(signal, polarity, block_size, progress, None))
+
+    usual_size = min(round(BLOCK_S * grid.fs), LARGEST_BLOCK)
+    block_size = max(block_size or usual_size, round(SHORTEST_BLOCK_S * grid.fs))
+    if polarity == "auto":
         stretches = find_polarity(read, length, grid.fs)
     else:
         stretches = [Stretch(0, length, inverted=polarity == "down")]
@@ -154,6 +163,12 @@ def find_waves(
     return with_kinds(joined(parts))
 
 
+def _search(polarity: str, block_size: int | None) -> tuple[str, int]:
+    """The two arguments once they are checked, with 0 for the usual size of a block."""
+    size = 0 if block_size is None else as_count(block_size, "block_size")
+    return as_choice(polarity, "polarity", POLARITIES), size
+
+
 def _blocks_of(stretch: Stretch, size: int, margin: int, grid: Grid) -> Iterator[Block]:
     """The blocks of `stretch`, whose margins begin before it only to keep to the grid."""
     lowest = stretch.start // grid.alignment * grid.alignment
@@ -170,8 +185,11 @@ def detect(
     `first` is the place of `samples` in the recording, and is aligned to the grid. The kinds
     only mark pauses as yet, and `with_kinds` completes them.
     """
+    if kernels := engine().beats:
+        columns, whole = kernels.detect(as_doubles(samples), grid.fs, first, inverted)
+        return Beats._make(columns), whole
     nothing = no_beats(), np.empty(0, np.bool_)
-    if samples.size < _SHORTEST_SIGNAL_S * grid.fs:
+    if samples.size < SHORTEST_SIGNAL_S * grid.fs:
         return nothing
     mended = repair.repair(samples, grid.fs, first)
     smooth = trace.make_trace(mended.samples, grid, first=first, inverted=inverted)
@@ -214,5 +232,5 @@ def _after_pause(smooth: trace.Trace, found: upstrokes.Upstrokes) -> BoolArray:
     """Which beats follow the last after a long time, but with no gap between them."""
     since_s = np.diff(found.rises.position, prepend=-np.inf) / smooth.grid.rate
     unbroken = np.diff(found.rises.run, prepend=-1) == 0
-    paused: BoolArray = unbroken & (since_s > _SHORTEST_PAUSE_S) & (since_s < LONGEST_PAUSE_S)
+    paused: BoolArray = unbroken & (since_s > SHORTEST_PAUSE_S) & (since_s < LONGEST_PAUSE_S)
     return paused

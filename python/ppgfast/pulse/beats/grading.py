@@ -7,6 +7,23 @@ import numpy as np
 from ppgfast._base.arrays import BoolArray, FloatArray, IndexArray
 from ppgfast.dsp.series import ranks, window_median
 from ppgfast.pulse.beats.clipping import are_clipped, plateaus
+from ppgfast.pulse.beats.constants import (
+    DOUBTFUL_SWING,
+    FAST_PERIOD_S,
+    FLAT_S,
+    FLAT_SHARE,
+    GOOD_R,
+    HARMLESS_GAP_S,
+    LASTING_SLOPE,
+    LASTING_SLOPE_IF_FAST,
+    MISMATCH_FACTOR,
+    MOTION_REACH_S,
+    MOTION_SWING,
+    PLAIN_R,
+    RESIDUE,
+    SHORTEST_PERIOD_S,
+    SLIGHT_MISMATCH,
+)
 from ppgfast.pulse.beats.outline import Outlines
 from ppgfast.pulse.beats.repair import Repair
 from ppgfast.pulse.beats.rises import within
@@ -15,34 +32,7 @@ from ppgfast.pulse.beats.template import Comparison
 from ppgfast.pulse.beats.trace import Spans, Trace
 from ppgfast.pulse.beats.upstrokes import Upstrokes
 
-# A good beat correlates at least this well with its template.
-_GOOD_R = 0.8
-# Among pulses that are very alike, more is asked, since half the waves of an artefact would pass.
-# The mismatch, 1 - r, may be this multiple of its median. The second value is always allowed.
-_MISMATCH_FACTOR = 4.0
-_SLIGHT_MISMATCH = 0.1
-# A beat is motion if it swings this many times as far as the sound beats within reach. The strong
-# beat after a pause stays below that.
-_MOTION_SWING = 3.0
-_MOTION_REACH_S = 20.0
-# A smaller swing is enough for a beat that is odd, or correlates with the template less than this.
-_DOUBTFUL_SWING = 1.5
-_PLAIN_R = 0.95
-# A steady tone repeats as well as any pulse. Above the pulse band it comes sooner than this, or
-# its slope keeps less than this share when averaged over an upstroke; a step would keep half.
-_SHORTEST_PERIOD_S = 0.22
-_LASTING_SLOPE = 0.35
-# Pulses that come faster than this are narrow, and need keep only the second share.
-_FAST_PERIOD_S, _LASTING_SLOPE_IF_FAST = 0.4, 0.15
-# Of mains hum, the filter leaves waves below this share of the change within three input samples.
-_RESIDUE = 0.01
-# A signal that holds one value for this long and this share of a beat has stopped.
-_FLAT_S = 0.4
-_FLAT_SHARE = 0.7
-# A line through a gap up to this long, or through one sample, is as good as the samples.
-_HARMLESS_GAP_S = 0.025
-
-REACH_S = _MOTION_REACH_S
+REACH_S = MOTION_REACH_S
 
 
 class Grades(NamedTuple):
@@ -81,7 +71,7 @@ def grade(trace: Trace, repair: Repair, upstrokes: Upstrokes, outlines: Outlines
 
 def harmless_gap(fs: float) -> int:
     """The most missing samples in a row that a beat may have and still be good."""
-    return max(int(_HARMLESS_GAP_S * fs), 1)
+    return max(int(HARMLESS_GAP_S * fs), 1)
 
 
 def _lacking(trace: Trace, repair: Repair, beats: Spans) -> BoolArray:
@@ -95,8 +85,8 @@ def _lacking(trace: Trace, repair: Repair, beats: Spans) -> BoolArray:
 def _odd(comparison: Comparison, outlines: Outlines) -> BoolArray:
     """Which beats are unlike their template. Between two that are, a beat must be very like it."""
     r = comparison.r
-    allowed = np.maximum(_MISMATCH_FACTOR * (1 - comparison.usual_r), _SLIGHT_MISMATCH)
-    odd: BoolArray = r < np.fmax(1 - allowed, _GOOD_R)
+    allowed = np.maximum(MISMATCH_FACTOR * (1 - comparison.usual_r), SLIGHT_MISMATCH)
+    odd: BoolArray = r < np.fmax(1 - allowed, GOOD_R)
     joined = outlines.end[:-1] == outlines.onset[1:]
     odd[1:-1] |= (
         (odd[:-1] & joined)[:-1] & (odd[1:] & joined)[1:] & (1 - r[1:-1] > allowed[1:-1] / 2)
@@ -109,10 +99,10 @@ def _moved(
 ) -> BoolArray:
     """Which beats are too large to come from the heart."""
     swing = np.maximum(outlines.height, outlines.height - outlines.shift)
-    around = within(upstrokes.rises.sample, int(_MOTION_REACH_S * trace.grid.rate))
+    around = within(upstrokes.rises.sample, int(MOTION_REACH_S * trace.grid.rate))
     usual = window_median(np.where(doubtful | upstrokes.bigeminal, np.nan, swing), *around)
-    plain = ~doubtful & (upstrokes.comparison.r >= _PLAIN_R)
-    moved: BoolArray = swing > np.where(plain, _MOTION_SWING, _DOUBTFUL_SWING) * usual
+    plain = ~doubtful & (upstrokes.comparison.r >= PLAIN_R)
+    moved: BoolArray = swing > np.where(plain, MOTION_SWING, DOUBTFUL_SWING) * usual
     return moved
 
 
@@ -121,11 +111,11 @@ def _interference(trace: Trace, upstrokes: Upstrokes, outlines: Outlines) -> Boo
     rises, grid = upstrokes.rises, trace.grid
     period_s = upstrokes.comparison.period / grid.rate
     unaveraged = rises.strength + trace.slope[rises.sample] - trace.steepness[rises.sample]
-    lasting = np.where(period_s < _FAST_PERIOD_S, _LASTING_SLOPE_IF_FAST, _LASTING_SLOPE)
+    lasting = np.where(period_s < FAST_PERIOD_S, LASTING_SLOPE_IF_FAST, LASTING_SLOPE)
     tone: BoolArray = ~upstrokes.guided & (rises.strength < lasting * unaveraged)
-    tone |= period_s < _SHORTEST_PERIOD_S
+    tone |= period_s < SHORTEST_PERIOD_S
     places = (outlines.peak * grid.stride).astype(np.intp) + np.arange(3)[:, None]
-    tone |= outlines.height < _RESIDUE * np.ptp(trace.raw.take(places, mode="clip"), axis=0)
+    tone |= outlines.height < RESIDUE * np.ptp(trace.raw.take(places, mode="clip"), axis=0)
     return tone
 
 
@@ -140,7 +130,7 @@ def _plateaus(trace: Trace, beats: Spans, height: FloatArray) -> tuple[BoolArray
     starts, lasts = plateaus(raw, fs)
     beat = np.minimum(ranks(beats.stops, starts + 1), height.size - 1)
 
-    least = np.maximum(_FLAT_S * fs, _FLAT_SHARE * (beats.stops - beats.starts)[beat])
+    least = np.maximum(FLAT_S * fs, FLAT_SHARE * (beats.stops - beats.starts)[beat])
     stopped = lasts - starts >= least
     clipped = are_clipped(raw, fs, starts, lasts, height[beat])
     return (

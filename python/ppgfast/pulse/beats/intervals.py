@@ -9,8 +9,11 @@ from numpy.typing import ArrayLike, NDArray
 from ppgfast._base.arguments import as_series
 from ppgfast._base.arrays import BoolArray, FloatArray, IndexArray
 from ppgfast._base.errors import ArgumentError
+from ppgfast._engine import engine
 from ppgfast.pulse.beats.columns import good_rows, table_times, word_codes
-from ppgfast.pulse.beats.kinds import KINDS, LONGEST_PAUSE_S, Kind, classify
+from ppgfast.pulse.beats.compiled import as_doubles
+from ppgfast.pulse.beats.constants import LONGEST_PAUSE_S
+from ppgfast.pulse.beats.kinds import KINDS, Kind, classify
 from ppgfast.pulse.beats.table import OUT_OF_RANGE, Beats, touching
 
 # No pulse is this slow, so such times are sample indices or milliseconds.
@@ -47,6 +50,11 @@ def with_kinds(beats: Beats) -> Beats:
     Beats that do not touch have a pause between them if the later one's kind says so already, as
     the detector's does where it saw an unbroken signal.
     """
+    if kernels := engine().beats:
+        times = map(as_doubles, (beats.onset_s, beats.end_s, beats.beat_s, beats.beat_error_s))
+        onset_s, end_s, beat_s, error_s = times
+        kind = np.ascontiguousarray(beats.kind, np.intp)
+        return beats._replace(kind=kernels.with_kinds(onset_s, end_s, beat_s, error_s, kind))
     whole = touching(beats.onset_s, beats.end_s) | (beats.kind[1:] == Kind.AFTER_PAUSE)
     interval_s = _between(beats.beat_s, whole)
     return beats._replace(kind=classify(beats.beat_s, interval_s, beats.timed, beats.beat_error_s))

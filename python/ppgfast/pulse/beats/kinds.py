@@ -5,7 +5,17 @@ from enum import IntEnum
 import numpy as np
 
 from ppgfast._base.arrays import BoolArray, FloatArray, IndexArray
-from ppgfast.pulse.beats.regularity import LONG, judge, shifted, steps_of
+from ppgfast.pulse.beats.constants import (
+    EDGE_S,
+    LEAST_PREMATURE_COVER,
+    LONG_CLASS,
+    PAUSE_S,
+    PREMATURE_ERRORS,
+    PREMATURE_SHARE,
+    PREMATURE_STEPS,
+    RHYTHM_REACH_S,
+)
+from ppgfast.pulse.beats.regularity import judge, shifted, steps_of
 
 
 class Kind(IntEnum):
@@ -21,25 +31,6 @@ class Kind(IntEnum):
 
 KINDS = tuple(kind.name.lower().replace("_", " ") for kind in Kind)
 
-# A beat is judged among those within this reach: 30 s is the shortest episode of fibrillation by
-# the usual convention.
-_REACH_S = 15.0
-# The ends of an irregular stretch are known only this well, so the beats there are not normal.
-_EDGE_S = 6.0
-# A premature beat comes early by this share of the usual interval, and by this many times the usual
-# step, so that the deep breaths of a slow heart make none. It also comes that much sooner than the
-# beat before it did, unless it is twice as early, as the second of a pair is.
-_EARLY_SHARE = 0.1
-_EARLY_STEPS = 4.0
-# Poor signal makes beats seem early. So a beat must be early by this many errors of its time. A
-# rejected one counts only if a long interval follows, and usable ones cover this share around it.
-_EARLY_ERRORS = 8.0
-_LEAST_COVER = 0.75
-# A long interval is a pause from about 2 s on.
-_PAUSE_S = 1.9
-# Beats that lie further apart than this have a hole in the record between them.
-LONGEST_PAUSE_S = 30.0
-
 
 def classify(
     time_s: FloatArray, interval_s: FloatArray, timed: BoolArray, error_s: FloatArray
@@ -54,26 +45,26 @@ def classify(
     after_timed, before_timed = np.append(False, timed[:-1]), np.append(timed[1:], False)
     steps = steps_of(time_s, np.where(timed & after_timed, interval_s, np.nan), error_s)
     # The window keeps its length at the ends of the recording.
-    length_s = min(2 * _REACH_S, time_s[-1] - time_s[0])
-    earliest_s = np.maximum(np.minimum(time_s - _REACH_S, time_s[-1] - length_s), time_s[0])
+    length_s = min(2 * RHYTHM_REACH_S, time_s[-1] - time_s[0])
+    earliest_s = np.maximum(np.minimum(time_s - RHYTHM_REACH_S, time_s[-1] - length_s), time_s[0])
     starts = np.searchsorted(time_s, earliest_s)
-    stops = np.searchsorted(time_s, earliest_s + 2 * _REACH_S, "right")
+    stops = np.searchsorted(time_s, earliest_s + 2 * RHYTHM_REACH_S, "right")
     around = judge(steps, starts, stops, np.full(time_s.size, length_s or np.inf))
 
     usual = np.where(np.isnan(steps.usual), around.interval_s, steps.usual)
-    margin = np.fmax(_EARLY_SHARE * usual, _EARLY_STEPS * around.class_step_s)
-    margin = np.fmax(margin, _EARLY_ERRORS * error_s)
+    margin = np.fmax(PREMATURE_SHARE * usual, PREMATURE_STEPS * around.class_step_s)
+    margin = np.fmax(margin, PREMATURE_ERRORS * error_s)
     abrupt = ~(shifted(interval_s, 1) - interval_s < margin)
     early = usual - interval_s > np.where(abrupt, margin, 2 * margin)
     compensated = before_timed & (shifted(interval_s, -1) > usual)
-    compensated &= around.cover >= _LEAST_COVER
+    compensated &= around.cover >= LEAST_PREMATURE_COVER
     premature = early & around.sampled & after_timed & (timed | compensated)
-    long = steps.interval > LONG * usual
-    pause = long & (interval_s >= _PAUSE_S)
+    long = steps.interval > LONG_CLASS * usual
+    pause = long & (interval_s >= PAUSE_S)
     missed = long & around.sampled & ~np.append(False, premature[:-1])
 
     irregular_so_far = np.append(0, np.cumsum(around.irregular))
-    near = (np.searchsorted(time_s, time_s + side * _EDGE_S) for side in (-1, 1))
+    near = (np.searchsorted(time_s, time_s + side * EDGE_S) for side in (-1, 1))
     at_edge = np.diff([irregular_so_far[rows] for rows in near], axis=0)[0] > 0
 
     kinds = {

@@ -8,40 +8,37 @@ import numpy as np
 from ppgfast._base.arrays import BoolArray, FloatArray, IndexArray
 from ppgfast.dsp.series import resample_segments, template_correlation
 from ppgfast.pulse.beats import template
+from ppgfast.pulse.beats.constants import (
+    BEAT_SPACING,
+    CYCLE_POINTS,
+    FLANK_RANGE,
+    FOLLOWED_CELLS,
+    FOLLOWED_SIGNIFICANCE,
+    KNOWN_HARMONICS,
+    LINE_WIDTH,
+    MOST_LINES,
+    PROMINENCE,
+    PULSE_BAND_HZ,
+    SHORTEST_WINDOW_S,
+    SIGNIFICANCE,
+    SPECTRUM_CELL_S,
+    SPECTRUM_POINTS,
+    SPECTRUM_SLOPE_LIMIT,
+    SPECTRUM_WINDOW_S,
+)
 from ppgfast.pulse.beats.rises import Rises, strongest, within
 from ppgfast.pulse.beats.trace import Trace
 
-# One spectrum serves each cell of this length, counted from the recording's first sample.
-_CELL_S = 4.0
-# A window holds twenty of the slowest beats. A recording may offer less, down to the second length.
-_WINDOW_S, _SHORTEST_WINDOW_S = 40.0, 10.0
-# At 16 points a second, nothing that the steepness holds folds back into the pulse band.
-_WINDOW_POINTS = 640
-_TAPER = np.sin(np.pi * (np.arange(_WINDOW_POINTS) + 0.5) / _WINDOW_POINTS) ** 0.5
-_PULSE_BAND_HZ = (0.5, 4.0)
-# Slopes are limited to this multiple of their mean size, lest one jolt fill the spectrum.
-_SLOPE_LIMIT = 2.5
-# A line takes in this share of its frequency on each side, as the rate wanders. Its two flanks
-# lie between the next two shares.
-_LINE_WIDTH = 0.1
-_FLANK_RANGE = (0.18, 0.6)
-# A line must stand this many times above both flanks, which no colour of noise does on average.
-# It must clear that by this many standard errors, which noise does not do by chance.
-_PROMINENCE = 1.5
-_SIGNIFICANCE = 3.3
-# A line that has been found is followed through so many cells on each side, as long as it
-# clears the flanks by this many standard errors.
-_FOLLOWED_CELLS = 6
-_FOLLOWED_SIGNIFICANCE = 1.0
-# One beat is taken within this share of a period on each side.
-_SPACING = 0.6
+_TAPER = np.sin(np.pi * (np.arange(SPECTRUM_POINTS) + 0.5) / SPECTRUM_POINTS) ** 0.5
 # A pulse's quick rise at the centre of a cycle, with its slow fall on both sides.
-_CYCLE = np.linspace(-0.5, 0.5, 32, endpoint=False)
+_CYCLE = np.linspace(-0.5, 0.5, CYCLE_POINTS, endpoint=False)
 _SAWTOOTH = np.tanh(_CYCLE / 0.08) * (0.5 - np.abs(_CYCLE))
-# In such noise a pulse's shape is known up to its third harmonic; this matrix keeps those.
-_FIRST_HARMONICS = sum(np.cos(2 * np.pi * k * (_CYCLE[:, None] - _CYCLE)) for k in (1, 2, 3))
+# A cycle times this matrix keeps only the harmonics that are known.
+_FIRST_HARMONICS = sum(
+    np.cos(2 * np.pi * k * (_CYCLE[:, None] - _CYCLE)) for k in range(1, KNOWN_HARMONICS + 1)
+)
 
-REACH_S = _WINDOW_S / 2 + (_FOLLOWED_CELLS + 1) * _CELL_S + template.WINDOW_REACH_S
+REACH_S = SPECTRUM_WINDOW_S / 2 + (FOLLOWED_CELLS + 1) * SPECTRUM_CELL_S + template.WINDOW_REACH_S
 
 
 class _Bands(NamedTuple):
@@ -54,15 +51,15 @@ def spectral_periods(trace: Trace, sample: IndexArray, doubtful: IndexArray) -> 
     """The period at each `sample` whose cell holds a `doubtful` one and a line; otherwise NaN."""
     rate, length = trace.grid.rate, trace.steepness.size
     periods = np.full(sample.size, np.nan)
-    if not doubtful.size or length < _SHORTEST_WINDOW_S * rate:
+    if not doubtful.size or length < SHORTEST_WINDOW_S * rate:
         return periods
-    size = int(_CELL_S * rate)
+    size = int(SPECTRUM_CELL_S * rate)
     cells = np.unique((trace.origin + doubtful) // size)
-    duration_s = min(_WINDOW_S, length // rate)
+    duration_s = min(SPECTRUM_WINDOW_S, length // rate)
     span = duration_s * rate
     starts = np.clip((cells + 0.5) * size - trace.origin - span / 2, 0, length - span)
     slopes = resample_segments(
-        trace.steepness, starts, starts + span, _WINDOW_POINTS, endpoint=False
+        trace.steepness, starts, starts + span, SPECTRUM_POINTS, endpoint=False
     )
     cycles = _lines(slopes, cells, _bands(duration_s))
     firsts = cells * size - trace.origin
@@ -75,12 +72,12 @@ def spectral_periods(trace: Trace, sample: IndexArray, doubtful: IndexArray) -> 
 def one_per_period(trace: Trace, rises: Rises, periods: FloatArray) -> tuple[BoolArray, FloatArray]:
     """The rises that best fit a pulse, about one a period, and their r with the cycles around."""
     starts, stops = rises.position - periods / 2, rises.position + periods / 2
-    cycles = resample_segments(trace.level, starts, stops, _CYCLE.size, endpoint=False)
+    cycles = resample_segments(trace.level, starts, stops, CYCLE_POINTS, endpoint=False)
     cycles -= cycles[:, :1] + np.multiply.outer(trace.drift(rises.sample) * periods, _CYCLE)
-    reach = (_SPACING * periods).astype(np.intp)
+    reach = (BEAT_SPACING * periods).astype(np.intp)
     chosen = strongest(cycles @ _SAWTOOTH, *within(rises.sample, reach))
     shapes = cycles[chosen] @ _FIRST_HARMONICS
-    widths = np.full(len(shapes), _CYCLE.size)
+    widths = np.full(len(shapes), CYCLE_POINTS)
     return chosen, template_correlation(
         shapes, widths, *template.template_windows(trace, rises.sample[chosen])
     )
@@ -90,14 +87,14 @@ def _lines(slopes: FloatArray, cells: IndexArray, bands: _Bands) -> IndexArray:
     """The bin of the pulse's line in each cell's spectrum, or 0 if it has none."""
     line, flank = _band_powers(slopes, bands)
     clear, faint = (
-        line > _PROMINENCE * np.exp(significance * bands.errors) * flank
-        for significance in (_SIGNIFICANCE, _FOLLOWED_SIGNIFICANCE)
+        line > PROMINENCE * np.exp(significance * bands.errors) * flank
+        for significance in (SIGNIFICANCE, FOLLOWED_SIGNIFICANCE)
     )
     seen = np.vstack([np.zeros(bands.bins.size, np.intp), clear.cumsum(axis=0)])
-    starts, stops = within(cells, _FOLLOWED_CELLS)
+    starts, stops = within(cells, FOLLOWED_CELLS)
     found = faint & (seen[stops] > seen[starts])
     lowest = bands.bins[found.argmax(axis=1)]  # the others are its harmonics
-    same_line = faint & (np.abs(bands.bins / lowest[:, None] - 1) <= 3 * _LINE_WIDTH)
+    same_line = faint & (np.abs(bands.bins / lowest[:, None] - 1) <= 3 * LINE_WIDTH)
     centre: IndexArray = bands.bins[np.where(same_line, line, 0).argmax(axis=1)]
     return np.where(found.any(axis=1), centre, 0)
 
@@ -105,7 +102,7 @@ def _lines(slopes: FloatArray, cells: IndexArray, bands: _Bands) -> IndexArray:
 def _band_powers(slopes: FloatArray, bands: _Bands) -> tuple[FloatArray, FloatArray]:
     """The power of each row's integral in each line, and in the higher of its flanks."""
     slopes -= slopes.mean(axis=1, keepdims=True)
-    limit = _SLOPE_LIMIT * np.abs(slopes).mean(axis=1, keepdims=True)
+    limit = SPECTRUM_SLOPE_LIMIT * np.abs(slopes).mean(axis=1, keepdims=True)
     slopes /= np.where(limit > 0, limit, 1)
     spectrum = np.fft.rfft(np.clip(slopes, -1, 1) * _TAPER)[:, : bands.weights.shape[1]]
     line, below, above = (spectrum.real**2 + spectrum.imag**2) @ bands.weights
@@ -114,14 +111,12 @@ def _band_powers(slopes: FloatArray, bands: _Bands) -> tuple[FloatArray, FloatAr
 
 @lru_cache(maxsize=4)
 def _bands(duration_s: float) -> _Bands:
-    low, high = (duration_s * hertz for hertz in _PULSE_BAND_HZ)
-    bins = np.unique(np.geomspace(low, high, 64).round().astype(np.intp))
-    frequency = np.arange(int(high * (1 + _FLANK_RANGE[1])) + 1)[:, None]
+    low, high = (duration_s * hertz for hertz in PULSE_BAND_HZ)
+    bins = np.unique(np.geomspace(low, high, MOST_LINES).round().astype(np.intp))
+    frequency = np.arange(int(high * (1 + FLANK_RANGE[1])) + 1)[:, None]
     distance = np.abs(frequency - bins)
-    line = distance <= np.maximum(_LINE_WIDTH * bins, 1)
-    flank = (distance > np.maximum(_FLANK_RANGE[0] * bins, 2)) & (
-        distance <= _FLANK_RANGE[1] * bins
-    )
+    line = distance <= np.maximum(LINE_WIDTH * bins, 1)
+    flank = (distance > np.maximum(FLANK_RANGE[0] * bins, 2)) & (distance <= FLANK_RANGE[1] * bins)
     members = np.stack([line, flank & (frequency < bins), flank & (frequency > bins)])
     counts = members.sum(axis=1)
     weights = members / counts[:, None] / np.maximum(frequency, 1) ** 2

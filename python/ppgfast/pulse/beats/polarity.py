@@ -12,38 +12,31 @@ import numpy as np
 from ppgfast._base.arguments import as_series
 from ppgfast._base.arrays import BoolArray, FloatArray
 from ppgfast._base.blocks import Reader, blocks, reader_of
+from ppgfast._engine import engine
 from ppgfast.dsp.gaps import bridged
 from ppgfast.dsp.resampling import factor_down_to, group_means, lowpassed
+from ppgfast.pulse.beats.compiled import as_doubles, signal_of
+from ppgfast.pulse.beats.constants import (
+    CHANGE_COST,
+    DEPARTURE_COST,
+    FASTEST_PLAIN_HZ,
+    LARGEST_PLAIN_SIZE,
+    LEVEL_WEIGHT,
+    LOWEST_DESPIKED_HZ,
+    UP_LEAD,
+    UP_LEAD_PER_VOTE,
+    VOTING_BASELINE_REACH_S,
+    VOTING_BLOCK_SAMPLES,
+    VOTING_CELL_S,
+    VOTING_CUTOFF_HZ,
+    VOTING_FILTER_REACH_S,
+    VOTING_LEVEL_LIMIT,
+    VOTING_RATE_HZ,
+    VOTING_SLOPE_LIMIT,
+)
 from ppgfast.pulse.beats.repair import repair
 
 POLARITIES = ("auto", "up", "down")
-
-# A cell holds two beats at the slowest rate. It is short, so that an artefact spoils one vote.
-_CELL_S = 4.0
-# The pulse's first harmonics decide, so the signal is thinned to about this rate and smoothed.
-_VOTING_RATE_HZ = 25.0
-_CUTOFF_HZ = 8.0
-_FILTER_REACH_S = 0.12
-# The mean within this reach is the baseline, which is taken off.
-_BASELINE_REACH_S = 0.8
-# Two things mark an upright pulse: it rises faster than it falls, and its crest is narrower than
-# its trough. The skewness of the slope shows the first and that of the level the second, which is
-# the weaker sign, but the one that is left at high rates and after a high-pass filter.
-_LEVEL_WEIGHT = 0.7
-# A spike would rule a skewness. So the slope and the level are limited to these multiples of the
-# upper quartile of their size.
-_SLOPE_LIMIT, _LEVEL_LIMIT = 4.0, 2.4
-# A swinging arm can look like a pulse that is upside down. A cell's vote counts for less as its
-# slope exceeds this multiple of the recording's median, and as its waves come faster than this.
-_LARGEST_PLAIN_SIZE = 2.0
-_FASTEST_PLAIN_HZ = 1.7
-# Most signals are stored upright, so "up" starts with this lead, and this much more per vote.
-_UP_LEAD, _UP_LEAD_PER_VOTE = 0.3, 0.05
-# In clear votes: the cost of a change of polarity, and of each cell that departs from the whole.
-_CHANGE_COST = 4.0
-_DEPARTURE_COST = 0.1
-
-_BLOCK_SAMPLES = 1 << 18
 
 
 class Stretch(NamedTuple):
@@ -66,31 +59,33 @@ class Votes(NamedTuple):
         known = self.size > 0
         if not known.any():
             return np.zeros(known.size)
-        largest = _LARGEST_PLAIN_SIZE * np.median(self.size[known])
+        largest = LARGEST_PLAIN_SIZE * np.median(self.size[known])
         small = largest / np.fmax(self.size, largest)
-        slow = _FASTEST_PLAIN_HZ / np.fmax(self.rate_hz, _FASTEST_PLAIN_HZ)
+        slow = FASTEST_PLAIN_HZ / np.fmax(self.rate_hz, FASTEST_PLAIN_HZ)
         return np.where(known, small**2 * slow**4, 0)
 
     def inverted(self) -> bool:
         """Whether the pulses point down, on the whole."""
         weights = self.weights()
-        lead = _UP_LEAD * weights.max(initial=0) + _UP_LEAD_PER_VOTE * weights.sum()
+        lead = UP_LEAD * weights.max(initial=0) + UP_LEAD_PER_VOTE * weights.sum()
         return bool(np.sum(weights * self.upright) + lead < 0)
 
     def evidence(self) -> FloatArray:
         """What each cell says for "up" when a change is in question. Only clear votes count."""
-        leaning = -_DEPARTURE_COST if self.inverted() else _DEPARTURE_COST
+        leaning = -DEPARTURE_COST if self.inverted() else DEPARTURE_COST
         weights = self.weights()
         return weights * (self.upright**3 + leaning)
 
 
 def find_polarity(read: Reader, length: int, fs: float) -> list[Stretch]:
     """The stretches of one polarity in the signal that `read(start, stop)` gives."""
+    if kernels := engine().beats:
+        return [Stretch._make(row) for row in kernels.find_polarity(signal_of(read, length, fs))]
     size = min(cell_samples(fs), length)
     if size == 0:
         return [Stretch(0, length, inverted=False)]
     parts = []
-    for block in blocks(length // size * size, size * max(_BLOCK_SAMPLES // size, 1)):
+    for block in blocks(length // size * size, size * max(VOTING_BLOCK_SAMPLES // size, 1)):
         samples = repair(as_series(read(block.start, block.stop)), fs, block.start).samples
         parts.append(cast_votes(samples, fs, size))
     inverted = _likeliest_path(parts)
@@ -109,6 +104,13 @@ def inverted_at(x: FloatArray, fs: float, times_s: FloatArray) -> BoolArray:
     return np.take(np.array([stretch.inverted for stretch in stretches]), own)
 
 
+def vote_of(x: FloatArray, fs: float) -> Votes:
+    """The vote of `x` as one cell, once it is repaired."""
+    if kernels := engine().beats:
+        return Votes._make(np.array(kernels.vote(as_doubles(x), fs))[:, None])
+    return cast_votes(repair(x, fs).samples, fs, x.size)
+
+
 def latest_inverted(parts: Iterable[Votes]) -> bool:
     """Whether the pulses of the last cell point down."""
     return bool(_likeliest_path(parts)[-1])
@@ -116,32 +118,32 @@ def latest_inverted(parts: Iterable[Votes]) -> bool:
 
 def cell_samples(fs: float) -> int:
     """The length of a cell, which is a whole number of thinned samples."""
-    step = factor_down_to(fs, _VOTING_RATE_HZ)
-    return step * round(_CELL_S * fs / step)
+    step = factor_down_to(fs, VOTING_RATE_HZ)
+    return step * round(VOTING_CELL_S * fs / step)
 
 
 def cast_votes(x: FloatArray, fs: float, size: int) -> Votes:
     """The votes of the cells of `size` samples that make up `x`."""
-    step = factor_down_to(fs, _VOTING_RATE_HZ)
+    step = factor_down_to(fs, VOTING_RATE_HZ)
     count, width, rate = x.size // size, size // step, fs / step
     if width < 4:
         return Votes(np.zeros(count), np.full(count, np.nan), np.zeros(count))
     thinned = group_means(x, step)
     missing = ~np.isfinite(thinned)
     thinned = bridged(thinned, missing)
-    if fs >= _VOTING_RATE_HZ * 0.8:  # at a lower rate a median of three would flatten the crests
+    if fs >= LOWEST_DESPIKED_HZ:
         lower, upper = np.minimum(thinned[:-2], thinned[2:]), np.maximum(thinned[:-2], thinned[2:])
         np.clip(thinned[1:-1], lower, upper, out=thinned[1:-1])
-    smooth = lowpassed(thinned, rate, _CUTOFF_HZ, _FILTER_REACH_S)
-    level = smooth - lowpassed(smooth, rate, 0, _BASELINE_REACH_S)
+    smooth = lowpassed(thinned, rate, VOTING_CUTOFF_HZ, VOTING_FILTER_REACH_S)
+    level = smooth - lowpassed(smooth, rate, 0, VOTING_BASELINE_REACH_S)
 
     def in_cells(values: FloatArray | BoolArray) -> FloatArray:
         return np.asarray(values[: count * width].reshape(count, width), np.float64)
 
     cells = in_cells(level)
-    slope_skewness, slope_size = _limited_skewness(np.diff(cells), _SLOPE_LIMIT)
-    level_skewness, _ = _limited_skewness(cells, _LEVEL_LIMIT)
-    upright = np.clip(slope_skewness + _LEVEL_WEIGHT * level_skewness, -1, 1)
+    slope_skewness, slope_size = _limited_skewness(np.diff(cells), VOTING_SLOPE_LIMIT)
+    level_skewness, _ = _limited_skewness(cells, VOTING_LEVEL_LIMIT)
+    upright = np.clip(slope_skewness + LEVEL_WEIGHT * level_skewness, -1, 1)
     crossings = np.count_nonzero((cells[:, 1:] > 0) != (cells[:, :-1] > 0), axis=1)
     can_tell = (in_cells(missing).mean(axis=1) < 0.5) & (np.ptp(in_cells(thinned), axis=1) > 0)
     can_tell &= np.isfinite(upright)
@@ -172,11 +174,11 @@ def _likeliest_path(parts: Iterable[Votes]) -> BoolArray:
     # With two states it is enough to follow how far the best path to "up" leads that to "down".
     leads, lead = [], 0.0
     for evidence in votes.evidence().tolist():
-        lead = min(max(lead, -_CHANGE_COST), _CHANGE_COST) + evidence
+        lead = min(max(lead, -CHANGE_COST), CHANGE_COST) + evidence
         leads.append(lead)
     inverted, path = lead < 0, []
     for lead in reversed(leads):
-        if abs(lead) > _CHANGE_COST:
+        if abs(lead) > CHANGE_COST:
             inverted = lead < 0
         path.append(inverted)
     changes = len(set(path)) > 1

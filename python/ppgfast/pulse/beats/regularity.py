@@ -11,41 +11,26 @@ import numpy as np
 
 from ppgfast._base.arrays import BoolArray, FloatArray, IndexArray
 from ppgfast.dsp.series import window_median
-
-# The usual interval is the median, over so many beats on each side, of the mean of two neighbours.
-# A premature beat and its compensating pause leave that mean as it was.
-_USUAL_REACH_BEATS = 5
-# The classes, in usual intervals: short; long and after a short one; and long by itself.
-_SHORT = 0.85
-_COMPENSATING = 1.1
-LONG = 1.5
-# The last interval of a class is of no use if it is older than this.
-_MEMORY_S = 10.0
-
-# A stretch is uneven if the median step from one interval to the next, and that from the last of
-# the same class, exceed these shares of the median interval.
-_UNEVEN_STEP = 0.06
-_UNEVEN_CLASS_STEP = 0.055
-# At a slow rate, breathing alone can move the intervals by up to this step. It moves them in waves,
-# so that a step over two beats is this many times as large as a step over one. Fibrillation does so
-# by chance in a short stretch, so this growth is taken with so many more beats on each side.
-_BREATHING_INTERVAL_S = 0.8
-_BREATHING_STEP = 0.15
-_WAVE_GROWTH = 1.3
-_SURROUNDING_BEATS = 60
-# An uneven stretch is irregular only if the signal leaves no doubt. The steps must be this many
-# times the error of a beat's time, and up to twice that as more of the stretch is lost. They must
-# not merely alternate, as the swings of an arm do.
-_CLEAR_STEP_ERRORS = 12.0
-_ALTERNATING_GROWTH = 0.45
-# To be judged, a stretch needs so many steps, intervals that cover this share of it, and beats
-# whose times err by less than this.
-_FEWEST_STEPS = 4
-_LEAST_COVER = 0.3
-_LARGEST_ERROR_S = 0.02
-# Where the surrounding beats are uneven too, by this many errors, a stretch needs only this cover.
-_EPISODE_STEP_ERRORS = 14.0
-_LEAST_COVER_IN_EPISODE = 0.2
+from ppgfast.pulse.beats.constants import (
+    ALTERNATING_GROWTH,
+    BREATHING_INTERVAL_S,
+    BREATHING_STEP,
+    CLASS_MEMORY_S,
+    CLEAR_STEP_ERRORS,
+    COMPENSATING_CLASS,
+    EPISODE_STEP_ERRORS,
+    FEWEST_STEPS,
+    LARGEST_ERROR_S,
+    LEAST_COVER,
+    LEAST_COVER_IN_EPISODE,
+    LONG_CLASS,
+    SHORT_CLASS,
+    SURROUNDING_BEATS,
+    UNEVEN_CLASS_STEP,
+    UNEVEN_STEP,
+    USUAL_REACH_BEATS,
+    WAVE_GROWTH,
+)
 
 
 class Steps(NamedTuple):
@@ -75,18 +60,18 @@ class Regularity(NamedTuple):
 def steps_of(time_s: FloatArray, interval_s: FloatArray, error_s: FloatArray) -> Steps:
     """The steps between the intervals that end at `time_s`."""
     order = np.arange(interval_s.size)
-    near = order - _USUAL_REACH_BEATS, order + _USUAL_REACH_BEATS + 1
+    near = order - USUAL_REACH_BEATS, order + USUAL_REACH_BEATS + 1
     before = shifted(interval_s, 1)
     usual = window_median((interval_s + before) / 2, *near)
 
-    short = interval_s < _SHORT * usual
-    compensating = np.append(False, short)[:-1] & (interval_s > _COMPENSATING * usual)
+    short = interval_s < SHORT_CLASS * usual
+    compensating = np.append(False, short)[:-1] & (interval_s > COMPENSATING_CLASS * usual)
     classes = np.select([np.isnan(interval_s), short, compensating], [-1, 1, 2], 0)
-    classes[(classes == 0) & (interval_s > LONG * usual)] = 3
+    classes[(classes == 0) & (interval_s > LONG_CLASS * usual)] = 3
     class_step = np.full(interval_s.size, np.nan)
     for number in range(4):
         members = np.flatnonzero(classes == number)
-        recent = np.diff(time_s[members]) < _MEMORY_S
+        recent = np.diff(time_s[members]) < CLASS_MEMORY_S
         class_step[members[1:][recent]] = np.abs(np.diff(interval_s[members]))[recent]
 
     step, double_step = np.abs(interval_s - before), np.abs(interval_s - shifted(interval_s, 2))
@@ -107,25 +92,25 @@ def judge(steps: Steps, starts: IndexArray, stops: IndexArray, length_s: FloatAr
     )
     error = np.nan_to_num(error)  # times that come with no error are taken to be exact
     cover = np.minimum(total(np.nan_to_num(steps.interval)) / length_s, 1)
-    sampled = total(~np.isnan(steps.step)) >= _FEWEST_STEPS
-    judged = sampled & (cover >= _LEAST_COVER) & (error < _LARGEST_ERROR_S)
-    uneven = sampled & (step > _UNEVEN_STEP * interval)
-    uneven &= class_step > _UNEVEN_CLASS_STEP * interval
+    sampled = total(~np.isnan(steps.step)) >= FEWEST_STEPS
+    judged = sampled & (cover >= LEAST_COVER) & (error < LARGEST_ERROR_S)
+    uneven = sampled & (step > UNEVEN_STEP * interval)
+    uneven &= class_step > UNEVEN_CLASS_STEP * interval
 
     rows = np.flatnonzero(uneven)
-    wide = starts[rows] - _SURROUNDING_BEATS, stops[rows] + _SURROUNDING_BEATS
+    wide = starts[rows] - SURROUNDING_BEATS, stops[rows] + SURROUNDING_BEATS
     wide_step, wide_double_step, wide_error = (
         window_median(values, *wide) for values in (steps.step, steps.double_step, steps.error)
     )
-    breathing = wide_double_step > _WAVE_GROWTH * wide_step
-    breathing &= interval[rows] > _BREATHING_INTERVAL_S
-    breathing &= step[rows] < _BREATHING_STEP * interval[rows]
-    alternating = wide_double_step < _ALTERNATING_GROWTH * wide_step
-    clear = judged[rows] & (step[rows] > _CLEAR_STEP_ERRORS * (2 - cover[rows]) * error[rows])
+    breathing = wide_double_step > WAVE_GROWTH * wide_step
+    breathing &= interval[rows] > BREATHING_INTERVAL_S
+    breathing &= step[rows] < BREATHING_STEP * interval[rows]
+    alternating = wide_double_step < ALTERNATING_GROWTH * wide_step
+    clear = judged[rows] & (step[rows] > CLEAR_STEP_ERRORS * (2 - cover[rows]) * error[rows])
     in_episode = wide_step > np.maximum(
-        _UNEVEN_STEP * interval[rows], _EPISODE_STEP_ERRORS * wide_error
+        UNEVEN_STEP * interval[rows], EPISODE_STEP_ERRORS * wide_error
     )
-    clear |= in_episode & (cover[rows] >= _LEAST_COVER_IN_EPISODE)
+    clear |= in_episode & (cover[rows] >= LEAST_COVER_IN_EPISODE)
 
     irregular = np.zeros(uneven.size, np.bool_)
     irregular[rows] = clear & ~breathing & ~alternating

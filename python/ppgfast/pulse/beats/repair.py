@@ -12,24 +12,18 @@ import numpy as np
 from ppgfast._base.arrays import BoolArray, FloatArray, IndexArray
 from ppgfast._base.blocks import Reader, with_margins
 from ppgfast.dsp.series import constant_runs
+from ppgfast.pulse.beats.constants import (
+    DROPOUT_S,
+    JUMP_SHARE,
+    LOWEST_UNWRAPPED_HZ,
+    MEDIAN_REACH,
+    PLAIN_STEP_SHARE,
+    RANGE_CELL_S,
+    SLOPE_CHANGE,
+    WILD_RANGES,
+)
 
-# The range is taken in cells of this length, which hold a whole beat. They count from the first
-# sample of the recording. A jump spans this share of its cell's range.
-_CELL_S = 2.0
-_JUMP_SHARE = 0.6
-# A spike is one or two samples, which a running median of five passes over.
-_MEDIAN_REACH = 2
-# A spike or a dropout lies this many times as far from the signal as the signal ranges.
-_WILD_RANGES = 2.0
-# A signal that holds one value for this long has dropped out, whatever the value is.
-_DROPOUT_S = 10.0
-# A signal that wraps round keeps its slope, within this factor, and jumps against it. Its other
-# steps stay below this share of the range. At a lower rate an upstroke can look the same.
-_SLOPE_CHANGE = 3.0
-_PLAIN_STEP_SHARE = 0.4
-_LOWEST_UNWRAPPED_HZ = 20.0
-
-REACH_S = _DROPOUT_S + _CELL_S
+REACH_S = DROPOUT_S + RANGE_CELL_S
 
 
 class Repair(NamedTuple):
@@ -43,15 +37,15 @@ class Repair(NamedTuple):
 def repair(x: FloatArray, fs: float, first: int = 0) -> Repair:
     """Mend `x`, which starts at sample `first` of its recording. It is not written to."""
     nowhere = np.empty(0, np.intp)
-    if x.size <= 2 * _MEDIAN_REACH:
+    if x.size <= 2 * MEDIAN_REACH:
         return Repair(x, nowhere, nowhere)
-    size = int(_CELL_S * fs)
+    size = int(RANGE_CELL_S * fs)
     starts = np.maximum(np.arange(-(first % size), x.size - 1, size), 0)
     with np.errstate(invalid="ignore", over="ignore"):  # infinite samples are gaps
         spread = np.fmax.reduceat(x, starts) - np.fmin.reduceat(x, starts)
         steps = np.subtract(x[1:], x[:-1])
         largest_step = np.fmax.reduceat(np.abs(steps, out=steps), starts)
-        jumping = largest_step > _JUMP_SHARE * spread
+        jumping = largest_step > JUMP_SHARE * spread
         if not jumping.any() and not (spread == 0).any():
             return Repair(x, nowhere, nowhere)
 
@@ -60,7 +54,7 @@ def repair(x: FloatArray, fs: float, first: int = 0) -> Repair:
         places = _cell_places(starts[jumping], size, x.size)
         cells = x[places].astype(np.float64)
         jumps, wrapping = _jumps(cells, fs)
-        inner = places[:, _MEDIAN_REACH:-_MEDIAN_REACH]
+        inner = places[:, MEDIAN_REACH:-MEDIAN_REACH]
         wild = np.zeros(x.size, np.bool_)
         wild[inner[_spikes(cells) & ~wrapping[:, None]]] = True
         _mark_dropouts(wild, x, fs, inner[jumps & ~wrapping[:, None]])
@@ -97,7 +91,7 @@ def _cell_places(starts: IndexArray, size: int, length: int) -> IndexArray:
     """A row for each cell: the numbers of its samples, and of the median's reach on each side."""
     size, last = min(size, length), length - 1
     firsts = np.minimum(starts, length - size)
-    places = firsts[:, None] + np.arange(-_MEDIAN_REACH, size + _MEDIAN_REACH)
+    places = firsts[:, None] + np.arange(-MEDIAN_REACH, size + MEDIAN_REACH)
     mirrored: IndexArray = np.abs(last - np.abs(last - places))
     return mirrored
 
@@ -113,39 +107,39 @@ def _jumps(cells: FloatArray, fs: float) -> tuple[BoolArray, BoolArray]:
     steps = np.diff(cells) / _range(cells)
     size = np.abs(steps)
     before, step, after = steps[:, 1:-2], steps[:, 2:-1], steps[:, 3:]
-    jumps = size[:, 2:-1] > _JUMP_SHARE
+    jumps = size[:, 2:-1] > JUMP_SHARE
     against_slope = (step * before < 0) & (step * after < 0)
     slower, faster = (pick(size[:, 1:-2], size[:, 3:]) for pick in (np.minimum, np.maximum))
-    slope_goes_on = (faster < _SLOPE_CHANGE * slower) & (faster < _PLAIN_STEP_SHARE)
-    rough = ((size > _PLAIN_STEP_SHARE) & (size <= _JUMP_SHARE)).any(axis=1)
+    slope_goes_on = (faster < SLOPE_CHANGE * slower) & (faster < PLAIN_STEP_SHARE)
+    rough = ((size > PLAIN_STEP_SHARE) & (size <= JUMP_SHARE)).any(axis=1)
     wrapping = (jumps & against_slope & slope_goes_on).any(axis=1) & ~rough
-    return jumps, np.asarray(wrapping & (fs >= _LOWEST_UNWRAPPED_HZ))
+    return jumps, np.asarray(wrapping & (fs >= LOWEST_UNWRAPPED_HZ))
 
 
 def _spikes(cells: FloatArray) -> BoolArray:
     """Which samples lie far from the running median of five."""
-    width = cells.shape[1] - 2 * _MEDIAN_REACH
+    width = cells.shape[1] - 2 * MEDIAN_REACH
     a, b, middle, c, d = (cells[:, shift : shift + width] for shift in range(5))
     # Neither the least nor the greatest of the four neighbours can be the median.
     lower = np.fmax(np.fmin(a, b), np.fmin(c, d))
     upper = np.fmin(np.fmax(a, b), np.fmax(c, d))
     median = np.clip(middle, np.fmin(lower, upper), np.fmax(lower, upper))
-    spikes: BoolArray = np.abs(middle - median) / _WILD_RANGES > _range(median)
+    spikes: BoolArray = np.abs(middle - median) / WILD_RANGES > _range(median)
     return spikes
 
 
 def _mark_dropouts(wild: BoolArray, x: FloatArray, fs: float, jumps: IndexArray) -> None:
     """Mark the runs of one value that are long, or that lie far from the signal beside them."""
-    firsts, lasts = constant_runs(x, _MEDIAN_REACH + 1)
-    dropped = lasts - firsts >= _DROPOUT_S * fs - 1
-    outwards = np.arange(1, int(_CELL_S * fs) + 1)
+    firsts, lasts = constant_runs(x, MEDIAN_REACH + 1)
+    dropped = lasts - firsts >= DROPOUT_S * fs - 1
+    outwards = np.arange(1, int(RANGE_CELL_S * fs) + 1)
     for edge, jump, direction in ((firsts, firsts - 1, -1), (lasts, lasts, 1)):
         runs = np.flatnonzero(np.isin(jump, jumps))
         value = x[edge[runs], None].astype(np.float64)
         beside = x.take(edge[runs, None] + direction * outwards, mode="clip")
         beside = np.where(beside == value, np.nan, beside)
         spread = _range(beside)
-        far = (spread > 0) & (np.abs(beside[:, :1] - value) / _WILD_RANGES > spread)
+        far = (spread > 0) & (np.abs(beside[:, :1] - value) / WILD_RANGES > spread)
         dropped[runs] |= far[:, 0]
     for start, last in zip(firsts[dropped], lasts[dropped], strict=True):
         wild[start : last + 1] = True

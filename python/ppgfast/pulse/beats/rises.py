@@ -6,16 +6,10 @@ import numpy as np
 
 from ppgfast._base.arrays import BoolArray, FloatArray, IndexArray
 from ppgfast.dsp.series import local_maxima, ranks, window_argmax
+from ppgfast.pulse.beats.constants import REFRACTORY_S, ROUNDING, WIDTH_STEP_S
 from ppgfast.pulse.beats.trace import Trace
 
-# Of two rises closer than this, only one can be a beat: 240 a minute are 0.25 s apart.
-_REFRACTORY_S = 0.18
-# The width of a rise is read from the slope this far to each side, where noise matters little.
-_WIDTH_STEP_S = 0.06
-# A rise below this share of the signal's level is rounding error.
-_ROUNDING = 1e-13
-
-REACH_S = _REFRACTORY_S
+REACH_S = REFRACTORY_S
 
 
 class Rises(NamedTuple):
@@ -39,15 +33,15 @@ def find_rises(trace: Trace) -> Rises:
     strength = steepness[sample] - trace.drift(sample)
     run = ranks(trace.runs.starts, sample + 1) - 1
     recorded = (run >= 0) & (sample < trace.runs.stops[run] - 1)
-    keep = np.flatnonzero(recorded & (strength > _ROUNDING * np.abs(trace.level[sample])))
-    keep = keep[strongest(strength[keep], *within(sample[keep], int(_REFRACTORY_S * rate)))]
+    keep = np.flatnonzero(recorded & (strength > ROUNDING * np.abs(trace.level[sample])))
+    keep = keep[strongest(strength[keep], *within(sample[keep], int(REFRACTORY_S * rate)))]
 
     sample = sample[keep]
     before, after = (steepness[sample] - steepness[sample + side] for side in (-1, 1))
     position = sample + 0.5 + 0.5 * (before - after) / (before + after)
-    step = round(_WIDTH_STEP_S * rate)
+    step = round(WIDTH_STEP_S * rate)
     sides = steepness.take(sample - step, mode="clip") + steepness.take(sample + step, mode="clip")
-    curvature = np.maximum((2 * steepness[sample] - sides) / strength[keep], _ROUNDING)
+    curvature = np.maximum((2 * steepness[sample] - sides) / strength[keep], ROUNDING)
     return Rises(sample, position, strength[keep], step / np.sqrt(curvature), run[keep])
 
 

@@ -5,37 +5,28 @@ import numpy as np
 from ppgfast._base.arrays import BoolArray, FloatArray, IndexArray
 from ppgfast.dsp.series import ranks, window_argmax, window_median
 from ppgfast.pulse.beats import dicrotic
+from ppgfast.pulse.beats.constants import (
+    AMPLE_ROOM,
+    BIGEMINAL_SHARE,
+    CLEAR_SHARE,
+    DICROTIC_MARGIN,
+    EARLY_ROOM,
+    EARLY_SHARE,
+    FAINT_ROOM,
+    FAINT_SHARE,
+    LARGEST_DICROTIC_SHARE,
+    LATEST_DICROTIC_S,
+    LONG_INTERVAL,
+    LONGEST_BEAT_S,
+    NOTABLE_SHARE,
+    SIDE_S,
+    USUAL_REACH_S,
+    WEAK_BEAT_ROUNDS,
+)
 from ppgfast.pulse.beats.rises import Rises, strongest, within
 from ppgfast.pulse.beats.trace import Trace
 
-# A longer interval is a pause or a loss of signal: 30 beats a minute are 2 s apart.
-LONGEST_BEAT_S = 2.5
-# Each side of a rise is this long, so that it holds a beat at the slowest rate.
-_SIDE_S = 2.2
-# A rise is measured by its strength, as a share of that of the beats on its sides.
-# From this share up it is a beat, unless it could be a dicrotic wave.
-_CLEAR_SHARE = 0.4
-# From this share up it is a beat if it has some room, and from the second if one is missing there.
-_EARLY_SHARE = 0.25
-_FAINT_SHARE = 0.1
-# From these shares up it counts where pulses alternate with dicrotic waves, or with weak beats.
-_NOTABLE_SHARE = 0.2
-_BIGEMINAL_SHARE = 0.12
-# The room of a rise is its distance from the nearer beat, in usual periods. An early beat needs the
-# first, a faint one the second, and one that could be a dicrotic wave the third.
-_EARLY_ROOM = 0.4
-_FAINT_ROOM = 0.5
-_AMPLE_ROOM = 0.8
-# In an interval of this many periods a beat may be missing.
-_LONG_INTERVAL = 1.3
-# What is usual is the median within this reach.
-_USUAL_REACH_S = 8.0
-# A rise could be a dicrotic wave if it has up to this multiple of the usual one's strength.
-_DICROTIC_MARGIN = 1.75
-# Each round adds at most one beat to an interval.
-_ROUNDS = 3
-
-REACH_S = _SIDE_S + 2 * dicrotic.REACH_S + _USUAL_REACH_S
+REACH_S = SIDE_S + 2 * dicrotic.REACH_S + USUAL_REACH_S
 
 
 def select_beats(trace: Trace, rises: Rises) -> tuple[BoolArray, BoolArray]:
@@ -45,17 +36,17 @@ def select_beats(trace: Trace, rises: Rises) -> tuple[BoolArray, BoolArray]:
     """
     rate = trace.grid.rate
     share = rises.strength / _reference(trace, rises)
-    paired = np.flatnonzero(share >= _BIGEMINAL_SHARE)
-    notable = np.flatnonzero(share >= _NOTABLE_SHARE)
+    paired = np.flatnonzero(share >= BIGEMINAL_SHARE)
+    notable = np.flatnonzero(share >= NOTABLE_SHARE)
     share[notable[dicrotic.alternating_waves(rises.where(notable), rate)]] = 0
     # Just after a gap, a rise may be the dicrotic wave of a pulse that was not recorded.
-    orphan = rises.sample - trace.runs.starts[rises.run] < dicrotic.LATEST_DELAY_S * rate
-    orphan &= share < dicrotic.LARGEST_SHARE
-    chosen: BoolArray = (share >= _CLEAR_SHARE) & ~orphan & ~dicrotic.possible_waves(rises, rate)
+    orphan = rises.sample - trace.runs.starts[rises.run] < LATEST_DICROTIC_S * rate
+    orphan &= share < LARGEST_DICROTIC_SHARE
+    chosen: BoolArray = (share >= CLEAR_SHARE) & ~orphan & ~dicrotic.possible_waves(rises, rate)
     bigeminal = np.zeros(chosen.size, np.bool_)
     bigeminal[paired[dicrotic.bigeminal_beats(rises.where(paired), rate)]] = True
     chosen |= bigeminal
-    weak = np.flatnonzero(~chosen & (share >= _FAINT_SHARE))
+    weak = np.flatnonzero(~chosen & (share >= FAINT_SHARE))
     if weak.size and chosen.any():
         _add_weak_beats(chosen, rises, weak, share[weak], orphan[weak], rate)
     return chosen, bigeminal
@@ -74,7 +65,7 @@ def _reference(trace: Trace, rises: Rises) -> FloatArray:
 
     A spike lies on one side only, and so does a step in gain, so neither hides its neighbours.
     """
-    side = int(_SIDE_S * trace.grid.rate)
+    side = int(SIDE_S * trace.grid.rate)
     sample, strength = rises.sample, rises.strength
     before = np.maximum(sample - side, trace.runs.starts[rises.run])
     after = np.minimum(sample, trace.runs.stops[rises.run] - 1 - side)
@@ -96,22 +87,22 @@ def _add_weak_beats(
     """Mark in `chosen` those of `weak` that fit between the beats that it marks already."""
     clear = np.flatnonzero(chosen)
     sample, strength = rises.sample[weak], rises.strength[weak]
-    reach = int(_USUAL_REACH_S * rate)
+    reach = int(USUAL_REACH_S * rate)
     around = ranks(rises.sample[clear], sample - reach), ranks(rises.sample[clear], sample + reach)
     period = window_median(intervals(rises.where(clear), rate), *around)
     dicrotic_share = window_median(dicrotic.wave_shares(rises, clear, rate), *around)
     latest_wave = dicrotic.latest_wave(rises, rate)
-    for _ in range(_ROUNDS):
+    for _ in range(WEAK_BEAT_ROUNDS):
         beats = np.flatnonzero(chosen)
         interval_of = ranks(beats, weak)
         times = np.concatenate(([-np.inf], rises.sample[beats], [np.inf]))
         since, until = sample - times[interval_of], times[interval_of + 1] - sample
         previous = beats[interval_of - 1]
         is_dicrotic = (interval_of > 0) & (sample <= latest_wave[previous])
-        is_dicrotic &= strength < _DICROTIC_MARGIN * dicrotic_share * rises.strength[previous]
-        early = share >= _EARLY_SHARE
-        missing = (since + until > _LONG_INTERVAL * period) & (since + until < reach)
-        room = np.select([is_dicrotic | orphan, early], [_AMPLE_ROOM, _EARLY_ROOM], _FAINT_ROOM)
+        is_dicrotic &= strength < DICROTIC_MARGIN * dicrotic_share * rises.strength[previous]
+        early = share >= EARLY_SHARE
+        missing = (since + until > LONG_INTERVAL * period) & (since + until < reach)
+        room = np.select([is_dicrotic | orphan, early], [AMPLE_ROOM, EARLY_ROOM], FAINT_ROOM)
         fits = np.flatnonzero((early | missing) & (np.minimum(since, until) >= room * period))
         if not fits.size:
             break

@@ -9,22 +9,21 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from ppgfast._base.arguments import as_choice, as_series
-from ppgfast._base.arrays import FloatArray
+from ppgfast._base.arrays import BoolArray, FloatArray
 from ppgfast._base.blocks import with_margins
 from ppgfast.pulse.beats import polarity as voting
 from ppgfast.pulse.beats.find import detect
 from ppgfast.pulse.beats.intervals import with_kinds
-from ppgfast.pulse.beats.repair import repair
 from ppgfast.pulse.beats.table import Beats, as_table, joined, no_beats
 from ppgfast.pulse.beats.trace import grid_for
 from ppgfast.pulse.sampling import as_pulse_rate
 
 # The detector sees this much of the past, which covers its longest window.
-_HISTORY_S = 44.0
+HISTORY_S = 44.0
 # The polarity follows the votes of so many cells, about four minutes.
-_VOTES = 64
+VOTES = 64
 # The detector runs when the oldest beat that is not yet given is this old, counted from its onset.
-_DEADLINE_S = 2.75
+DEADLINE_S = 2.75
 # A beat is given if the next one began this long ago, which shows it to be one,
 _CONFIRMED_S = 0.6
 # or if it began this long ago itself, and cannot wait for another run.
@@ -61,13 +60,13 @@ class BeatStream:
         self._grid = grid_for(as_pulse_rate(fs))
         self._detects_polarity = as_choice(polarity, "polarity", voting.POLARITIES) == "auto"
         self._polarity = "up" if self._detects_polarity else polarity
-        self._votes: deque[voting.Votes] = deque(maxlen=_VOTES)
+        self._votes: deque[voting.Votes] = deque(maxlen=VOTES)
         self._voted_at = 0
         # Samples `_first` to `_count` of the recording. After a run only the history is kept.
-        self._buffer = np.empty(self._samples_in(_HISTORY_S + 2 * _DEADLINE_S))
+        self._buffer = np.empty(self._samples_in(HISTORY_S + 2 * DEADLINE_S))
         self._first = 0
         self._count = 0
-        self._next_run = self._samples_in(_DEADLINE_S)
+        self._next_run = self._samples_in(DEADLINE_S)
         self._last_end_s = -math.inf
         self._rows = 0
         self._nothing = as_table(no_beats(), self._polarity)
@@ -113,26 +112,15 @@ class BeatStream:
         beats, whole = detect(
             self._kept(), self._grid, self._first, inverted=self._polarity == "down"
         )
-        beats = with_kinds(beats)
         now_s = self._count / self._grid.fs
-        followed = beats.end_s == np.append(beats.onset_s[1:], np.nan)
-        confirmed = followed & (beats.end_s <= now_s - _CONFIRMED_S)
-        settled = confirmed | (beats.onset_s <= now_s - _DUE_S) | final
-        settled = np.logical_and.accumulate(settled)
-        given = beats.where(settled & whole & (beats.peak_s >= now_s - _EXPIRED_S))
-        given = given.after(self._last_end_s)
-        if given.end_s.size:
-            self._last_end_s = float(given.end_s[-1])
-
-        waiting = beats.where(~settled).after(self._last_end_s).onset_s
-        oldest_s = min([now_s - _CONFIRMED_S, *waiting[:1]])
-        if self._last_end_s > now_s - _DUE_S:  # a weak beat may yet show just after the last one
-            oldest_s = min(oldest_s, self._last_end_s)
-        self._next_run = self._samples_in(oldest_s + _DEADLINE_S)
+        given, self._last_end_s, next_run_s = settle(
+            with_kinds(beats), whole, now_s, self._last_end_s, final=final
+        )
+        self._next_run = self._samples_in(next_run_s)
         return given
 
     def _forget(self) -> None:
-        now, margin = self._count, self._samples_in(_HISTORY_S)
+        now, margin = self._count, self._samples_in(HISTORY_S)
         first = with_margins(now, now, now, margin, self._grid.alignment).low
         history = self._kept()[first - self._first :]
         self._buffer[: history.size] = history
@@ -143,8 +131,7 @@ class BeatStream:
         size = voting.cell_samples(self._grid.fs)
         if self._count <= self._voted_at + (size if len(self._votes) > 1 else 0):
             return
-        cell = repair(self._kept()[-size:], self._grid.fs).samples
-        vote = voting.cast_votes(cell, self._grid.fs, cell.size)
+        vote = voting.vote_of(self._kept()[-size:], self._grid.fs)
         self._voted_at = self._count
         if vote.size[0] > 0:
             self._votes.append(vote)
@@ -164,3 +151,22 @@ class BeatStream:
 
     def _samples_in(self, seconds: float) -> int:
         return int(seconds * self._grid.fs)
+
+
+def settle(
+    beats: Beats, whole: BoolArray, now_s: float, last_end_s: float, *, final: bool
+) -> tuple[Beats, float, float]:
+    """Which of a run's `beats` to give, the end of the last one given so far, and the next run."""
+    followed = beats.end_s == np.append(beats.onset_s[1:], np.nan)
+    confirmed = followed & (beats.end_s <= now_s - _CONFIRMED_S)
+    settled = confirmed | (beats.onset_s <= now_s - _DUE_S) | final
+    settled = np.logical_and.accumulate(settled)
+    given = beats.where(settled & whole & (beats.peak_s >= now_s - _EXPIRED_S)).after(last_end_s)
+    if given.end_s.size:
+        last_end_s = float(given.end_s[-1])
+
+    waiting = beats.where(~settled).after(last_end_s).onset_s
+    oldest_s = min([now_s - _CONFIRMED_S, *waiting[:1]])
+    if last_end_s > now_s - _DUE_S:  # a weak beat may yet show just after the last one
+        oldest_s = min(oldest_s, last_end_s)
+    return given, last_end_s, oldest_s + DEADLINE_S

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ppgfast._base.arrays import BoolArray, FloatArray, IndexArray
+from ppgfast.pulse.beats.constants import SAME_TIME_S
 from ppgfast.pulse.beats.kinds import KINDS
 
 # Why a beat is rejected. Where several apply, the first is given.
@@ -18,8 +19,6 @@ _VERDICTS = pd.Series(["", *REASONS]).array
 _KINDS = pd.Series(KINDS).array
 _POLARITIES = pd.Series(["up", "down"]).array
 
-# Times that agree this closely are one instant, also after a trip through a text file.
-_SAME_TIME_S = 1e-6
 
 _CAUSES = {
     "gap": "samples are missing",
@@ -67,7 +66,7 @@ class Beats(NamedTuple):
     def after(self, end_s: float) -> "Beats":
         """The beats that follow one that ended at `end_s`. One that reaches back starts there."""
         beats = self.where(self.peak_s > end_s)
-        beats.onset_s[beats.onset_s <= end_s + _SAME_TIME_S] = end_s
+        beats.onset_s[beats.onset_s <= end_s + SAME_TIME_S] = end_s
         return beats
 
 
@@ -125,7 +124,7 @@ def adjacent(beats: pd.DataFrame) -> BoolArray:
 
 def touching(onset_s: FloatArray, end_s: FloatArray) -> BoolArray:
     """For each beat but the last, whether the next one begins at its end."""
-    same: BoolArray = np.abs(onset_s[1:] - end_s[:-1]) <= _SAME_TIME_S
+    same: BoolArray = np.abs(onset_s[1:] - end_s[:-1]) <= SAME_TIME_S
     return same
 
 

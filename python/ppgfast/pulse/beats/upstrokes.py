@@ -7,20 +7,12 @@ import numpy as np
 from ppgfast._base.arrays import BoolArray, FloatArray
 from ppgfast.dsp.series import window_median
 from ppgfast.pulse.beats import periodicity, selection, template
+from ppgfast.pulse.beats.constants import DOUBTFUL_R, RIPPLE, SPLIT_INTERVAL, SPURIOUS_R
 from ppgfast.pulse.beats.periodicity import one_per_period, spectral_periods
 from ppgfast.pulse.beats.rises import Rises, find_rises, strongest
 from ppgfast.pulse.beats.selection import select_beats
 from ppgfast.pulse.beats.template import Comparison, compare_beats, template_windows
 from ppgfast.pulse.beats.trace import Trace
-
-# A beat is a false detection if it correlates with the template less than this, and the interval
-# that it splits is shorter than this many periods.
-_SPURIOUS_R = 0.85
-_SPLIT_INTERVAL = 1.45
-# A rise below this share of the usual strength is the ripple of a pause or a flat stretch.
-_RIPPLE = 0.08
-# The spectrum overrules early beats, so it is used only where the median correlation is below this.
-_DOUBTFUL_R = 0.9
 
 REACH_S = selection.REACH_S + template.REACH_S + periodicity.REACH_S
 
@@ -44,10 +36,10 @@ def find_upstrokes(trace: Trace) -> Upstrokes:
     comparison = compare_beats(trace, beats, around)
     if bigeminal.any():
         _compare_by_turns(trace, beats, bigeminal, comparison)
-    ripple = beats.strength < _RIPPLE * window_median(beats.strength, *around)
+    ripple = beats.strength < RIPPLE * window_median(beats.strength, *around)
     kept = ~ripple & ~_spurious(beats, comparison)
 
-    doubtful = ~comparison.pulsatile & (comparison.usual_r < _DOUBTFUL_R)
+    doubtful = ~comparison.pulsatile & (comparison.usual_r < DOUBTFUL_R)
     periods = spectral_periods(trace, rises.sample, beats.sample[doubtful])
     kept &= np.isnan(periods[chosen])
     by_strength = Upstrokes(
@@ -66,7 +58,7 @@ def _compare_by_turns(
     for group in (weak, weak[weak > 0] - 1):
         members = beats.where(group)
         own = compare_beats(trace, members, template_windows(trace, members.sample))
-        better = own.pulsatile & (own.usual_r >= _DOUBTFUL_R) & ~np.isnan(own.period)
+        better = own.pulsatile & (own.usual_r >= DOUBTFUL_R) & ~np.isnan(own.period)
         rows = group[better]
         comparison.r[rows] = np.maximum(comparison.r[rows], own.r[better])
         comparison.usual_r[rows] = own.usual_r[better]
@@ -77,7 +69,7 @@ def _spurious(beats: Rises, comparison: Comparison) -> BoolArray:
     """The misshapen beats without which the rhythm is whole; of two neighbours, the worse."""
     split = np.full(beats.sample.size, np.inf)
     split[1:-1] = beats.position[2:] - beats.position[:-2]
-    suspect = (comparison.r < _SPURIOUS_R) & (split < _SPLIT_INTERVAL * comparison.period)
+    suspect = (comparison.r < SPURIOUS_R) & (split < SPLIT_INTERVAL * comparison.period)
     order = np.arange(suspect.size)
     return strongest(np.where(suspect, -comparison.r, np.nan), order - 1, order + 2)
 
