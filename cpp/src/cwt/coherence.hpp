@@ -81,7 +81,7 @@ class CoherenceRowPlan {
     Spectra<T> smooth;
   };
 
-  static const Polyphase<T>& checked(const Polyphase<T>& filter) {
+  static Polyphase<T> checked(const Polyphase<T>& filter) {
     require(filter.phases >= 1 && filter.taps >= 1 && filter.step >= 1, "a filter is empty");
     return filter;
   }
