@@ -41,6 +41,8 @@ _MOSTLY = 0.7
 _NEARLY_ALL = 0.85
 # Gaussian noise passes this many times its mean power once in 20,000 bins. More is a burst.
 _BURST_RATIO = 10.0
+# Bursts that hold less than this share of the steady noise are taken for odd beats, and kept.
+_LEAST_BURST_SHARE = 0.3
 # The trend is a power of the frequency, fitted over this ratio of frequencies, and within these
 # exponents. It levels off at the pulse's own rate.
 _TREND_RATIO = 3.0
@@ -77,11 +79,15 @@ def estimate_noise(signal: Signal, example: FloatArray | None = None) -> tuple[S
     is_loud = unmatched > _BURST_RATIO * usual
     is_unbiased = np.fft.rfftfreq(width, 1 / signal.fs) >= _UNBIASED_HZ
     excess = np.where(is_loud & is_unbiased, unmatched - usual, 0)
+    if excess.mean() > _LEAST_BURST_SHARE * usual[is_unbiased].sum() / usual.size:
+        left = np.minimum(left, _BURST_RATIO * usual)
+    else:
+        excess[:] = 0
     bursts = np.zeros((_starts(signal.samples.size, width).size, usual.size))
     bursts[starts // (width // 2)] = excess
 
     total = np.maximum((own - excess).mean(axis=0), np.finfo(float).tiny)
-    unrepeated = np.minimum(np.minimum(left, _BURST_RATIO * usual).mean(axis=0), total)
+    unrepeated = np.minimum(left.mean(axis=0), total)
     usual[-1] = unrepeated[-1]  # the last bin is real, and has another median
     powers = total, unrepeated, np.maximum(np.minimum(usual, unrepeated), np.finfo(float).tiny)
     return _steady(signal.fs, width, *powers, example), Bursts(width, bursts)
