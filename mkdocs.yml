@@ -13,6 +13,7 @@ extra:
     - accuracy
     - performance
     - analyze
+    - day
     - files
     - long-recordings
     - viewing

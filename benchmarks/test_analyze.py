@@ -4,6 +4,7 @@ import json
 import shutil
 import subprocess
 import sys
+import timeit
 import warnings
 from typing import NamedTuple
 
@@ -76,6 +77,12 @@ def test_memory_for_a_day(figure, folder, fs, suffix):
     job = f"`ppgfast analyze`, 24 h at {fs:,} Hz from {suffix[1:].upper()}"
     figure(f"{job}: time", cost.seconds, "s")
     figure(f"{job}: peak memory", cost.megabytes, "MB", at_most=MEMORY_MB)
+
+
+def test_a_short_clip(figure):
+    x = real_ppg(HOUR)[: round(8 * FS)]
+    seconds = min(timeit.repeat(lambda: pf.analyze(x, FS), number=1, repeat=50))
+    figure("`analyze` of 8 s", 1000 * seconds, "ms")
 
 
 def test_a_day_of_csv_against_reading_it_with_pandas(figure, folder):

@@ -33,7 +33,7 @@ def main() -> None:
     day = pf.simulate(86_400, 125, profile="day", snr_db=20, motion=0.02, gaps=0.002).recording
     day.name, day.start = "A simulated day", datetime(2026, 3, 2, 12)
     with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
-        write_report(pf.analyze(day), report := Path(folder, "report.html"))
+        write_report(pf.analyze(day, night="23:00-07:00"), report := Path(folder, "report.html"))
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
         page = browser.new_page(
             viewport={"width": WIDTH, "height": 600}, device_scale_factor=SHARPNESS

@@ -67,7 +67,7 @@ def test_corrections_are_saved_and_change_the_figures(browser, tmp_path):
     )
     assert (after["beat_count"], after["rejected"]["user"]) == (before["beat_count"] + 1, 4)
     assert after["good_beat_count"] == before["good_beat_count"] + 1 - 4
-    assert (before["variability"]["missed_count"], after["variability"]["missed_count"]) == (1, 0)
+    assert (before["variability"]["pause_count"], after["variability"]["pause_count"]) == (1, 0)
 
     with serving(file, fs=FS, edits=edits) as viewer, watched_page(browser, viewer.url) as page:
         expect(page.locator("#edits-note")).to_contain_text("3 corrections")

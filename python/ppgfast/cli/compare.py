@@ -83,11 +83,12 @@ def command(
     repeats: Annotated[int, typer.Option(help="Draws of each noise.")] = 3,
     seed: Annotated[int, typer.Option(help="The same seed gives the same noise.")] = 0,
     top: Annotated[int, typer.Option(min=1, help="How many choices to print.")] = 10,
+    tables: options.Tables = options.TableFormat.CSV,
     overwrite: options.Overwrite = False,
 ) -> None:
     """Rank wavelets, filters and doing nothing for a purpose, on your own recordings."""
     from ppgfast._base.arguments import as_choice
-    from ppgfast.io.output import atomic_folder, write_csv
+    from ppgfast.io.output import atomic_folder, write_table
     from ppgfast.view.figures.comparison_page import write_page
     from ppgfast.workflows.compare.choices import Grid
     from ppgfast.workflows.compare.noise import RecordedNoise, as_noises
@@ -116,7 +117,11 @@ def command(
         noises.append(RecordedNoise(_excerpt(recordings[-1], 0, duration), recordings[-1].fs))
 
     inputs = [file for recording in recordings for file in recording.files]
-    saving = atomic_folder(out, inputs=inputs, overwrite=overwrite) if out else nullcontext()
+    saving = (
+        atomic_folder(out, command="ppgfast compare", inputs=inputs, overwrite=overwrite)
+        if out
+        else nullcontext()
+    )
     with saving as folder, progress_bar("Comparing") as progress:
         comparison = run_comparison(
             signals,
@@ -134,9 +139,9 @@ def command(
         table = comparison.table()
         each = comparison.by_recording(names) if per_recording else None
         if folder:
-            write_csv(table, folder / "comparison.csv")
+            write_table(table, folder / f"comparison.{tables.value}")
             if each is not None:
-                write_csv(each, folder / "by_recording.csv")
+                write_table(each, folder / f"by_recording.{tables.value}")
             subject = recordings[0].name if len(files) == 1 else f"{len(files)} recordings"
             write_page(
                 comparison, table, f"{subject}, for {criterion}", top, folder / "heatmap.html"

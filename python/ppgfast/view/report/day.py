@@ -39,7 +39,7 @@ def tiles(summary: Summary) -> Markup:
             peak = f"after {length_text(60 * minutes)}"
         value = f"{fit['mesor_bpm']:.1f} ± {fit['amplitude_bpm']:.1f}"
         shown.append(("24-hour cosinor", value, "", f"beats/min, highest {peak}"))
-    if (breathing := summary["breathing_per_min"])["count"]:
+    if (breathing := summary["breathing_per_min"])["median"] is not None:
         detail = f"middle half {breathing['q1']:.0f} to {breathing['q3']:.0f}"
         shown.append(("Median breathing", number(breathing["median"], ".1f"), "a minute", detail))
     return tile_row(shown)

@@ -225,15 +225,17 @@ class Study:
         timeline = Timeline(*whole, in_seconds=True)
         chart = rate_chart(self.analysis.windows, timeline)
         mark_day(chart, self.analysis, timeline)
-        chart.layout["legend"] = {"font": {"size": 11}}
-        chart.layout["margin"] |= {"t": 22, "b": 40}
+        chart.layout["legend"] = {"font": {"size": 11}, "y": 0.94}
+        chart.layout["margin"] |= {"t": 20, "b": 22}
         chart.y_axis(1).update(title={"text": "Beats/min"}, nticks=4)
         # The lower panels are too flat for a scale, so each has its name as its one tick.
         names = ["Moving", "Usable"] if "yaxis3" in chart.layout else ["Usable"]
         for panel, name in enumerate(names, 2):
             tick = {"tickvals": [50 if name == "Usable" else 0.05], "ticktext": [name]}
             chart.y_axis(panel).update(title=None, showgrid=False, **tick)
-        return self._spec(chart, whole)
+        spec = self._spec(chart, whole)
+        del spec["layout"]["xaxis"]["title"]  # the signal's axis has it, and the room is scarce
+        return spec
 
     def _spec(self, chart: Chart, span: Span) -> Properties:
         """A chart on the viewer's time axis, on which dragging chooses only a time."""

@@ -24,6 +24,7 @@ from ppgfast.pulse.timing.transit import DELAY_NOTE
 from ppgfast.workflows.analyze.beat_measures import RETIMED
 from ppgfast.workflows.analyze.clock import zone_name
 from ppgfast.workflows.analyze.corrected import BY_USER, OFF_SKIN
+from ppgfast.workflows.analyze.day.measures import LEAST_BREATHING_SHARE
 from ppgfast.workflows.analyze.doubts import too_fast_reason
 from ppgfast.workflows.analyze.morlet_levels import BANDS
 from ppgfast.workflows.analyze.stored import FORMAT_VERSION
@@ -98,7 +99,7 @@ def figures_of(
         **_headline_figures(found, beats, windows, duration_s),
         "variability": variability,
         "rhythm": _rhythm_figures(found),
-        "breathing_per_min": _quartiles(windows.get("breathing_per_min", ())),
+        "breathing_per_min": _breathing_figures(windows),
         "points": _typical_points(beats, measured),
         "indices": _index_figures(beats, measured, settings["age_years"]),
         "levels": _window_figures(windows, BANDS),
@@ -193,6 +194,13 @@ def _rhythm_figures(beats: Beats) -> dict[str, Any]:
     """The share of the 30 s windows that has each rhythm."""
     labels = rhythm_by_window(intervals_of(beats), 30.0)["rhythm"]
     return {f"{name}_pct": 100 * (labels == name).mean() for name in RHYTHMS}
+
+
+def _breathing_figures(windows: pd.DataFrame) -> dict[str, float]:
+    """The quartiles of the breathing rate, if enough windows have one."""
+    figures = _quartiles(windows.get("breathing_per_min", ()))
+    is_enough = figures["count"] > LEAST_BREATHING_SHARE * len(windows)
+    return figures if is_enough else _quartiles(()) | {"count": figures["count"]}
 
 
 def _typical_points(beats: pd.DataFrame, measured: dict[str, FloatArray]) -> dict[str, float]:

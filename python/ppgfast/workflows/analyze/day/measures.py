@@ -20,6 +20,8 @@ SHAPE_INDICES = (
 )
 # A figure stands for a span only if this share of its windows have a value.
 _LEAST_SHARE = 0.1
+# Breathing that shows in fewer windows than this is often a slower wave of the blood pressure.
+LEAST_BREATHING_SHARE = 1 / 3
 
 # Runs of beats, each by its first row and the row after its last.
 Rows = tuple[tuple[int, int], ...]
@@ -81,8 +83,10 @@ class SpanMeasures:
             "movement": self.movement(starts_s, ends_s),
             "rate_bpm": self.rate_bpm(starts_s, ends_s),
             "rated_pct": 100 * self.rated_share(starts_s, ends_s),
-            "breathing_per_min": self._median("breathing_per_min", starts_s, ends_s),
-            "spo2_pct": self._median("spo2_pct", starts_s, ends_s),
+            "breathing_per_min": self._median(
+                "breathing_per_min", starts_s, ends_s, LEAST_BREATHING_SHARE
+            ),
+            "spo2_pct": self._median("spo2_pct", starts_s, ends_s, _LEAST_SHARE),
             "beat_count": (last - first).astype(np.int64),
             **{
                 name: np.array(
@@ -101,12 +105,17 @@ class SpanMeasures:
         """The main figures of several spans, taken together."""
         inside = spans_s.ravel().searchsorted(self._time_s, "right") % 2 == 1
         figures = {"duration_s": float(np.diff(spans_s).sum())}
-        for name, values, typical in (
-            ("rate_bpm", self._rate_bpm[inside], np.mean),
-            ("breathing_per_min", self._column("breathing_per_min")[inside], np.median),
+        for name, values, typical, share in (
+            ("rate_bpm", self._rate_bpm[inside], np.mean, _LEAST_SHARE),
+            (
+                "breathing_per_min",
+                self._column("breathing_per_min")[inside],
+                np.median,
+                LEAST_BREATHING_SHARE,
+            ),
         ):
             known = values[np.isfinite(values)]
-            figures[name] = typical(known) if known.size > _LEAST_SHARE * values.size else np.nan
+            figures[name] = typical(known) if known.size > share * values.size else np.nan
         measures = self._variability(tuple(map(tuple, self.beats.beat_s.searchsorted(spans_s))))
         return figures | {n: measures[n] for n in ("sdnn_ms", "rmssd_ms", "irregular_pct")}
 
@@ -125,19 +134,23 @@ class SpanMeasures:
     def _mean(self, values: FloatArray, starts_s: FloatArray, ends_s: FloatArray) -> FloatArray:
         first, last = self._time_s.searchsorted([starts_s, ends_s])
         sums = np.append(0, np.nancumsum(values))
-        return np.asarray((sums[last] - sums[first]) / _counts(values, first, last))
+        return np.asarray((sums[last] - sums[first]) / _counts(values, first, last, _LEAST_SHARE))
 
-    def _median(self, name: str, starts_s: FloatArray, ends_s: FloatArray) -> FloatArray:
+    def _median(
+        self, name: str, starts_s: FloatArray, ends_s: FloatArray, share: float
+    ) -> FloatArray:
         values, (first, last) = self._column(name), self._time_s.searchsorted([starts_s, ends_s])
-        enough = np.isfinite(_counts(values, first, last))
+        enough = np.isfinite(_counts(values, first, last, share))
         return np.where(enough, _medians(values, first, last), np.nan)
 
 
-def _counts(values: FloatArray, first: NDArray[np.intp], last: NDArray[np.intp]) -> FloatArray:
-    """How many numbers each run of rows holds, or NaN if they are too few to stand for it."""
+def _counts(
+    values: FloatArray, first: NDArray[np.intp], last: NDArray[np.intp], share: float
+) -> FloatArray:
+    """How many numbers each run of rows holds, or NaN if that is no more than `share` of it."""
     so_far = np.append(0, np.cumsum(np.isfinite(values)))
     counts = so_far[last] - so_far[first]
-    return np.where(counts > _LEAST_SHARE * (last - first), counts, np.nan)
+    return np.where(counts > share * (last - first), counts, np.nan)
 
 
 def _medians(values: FloatArray, first: NDArray[np.intp], last: NDArray[np.intp]) -> FloatArray:
