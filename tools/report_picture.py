@@ -9,6 +9,7 @@ import tempfile
 from datetime import datetime
 from pathlib import Path
 
+import numpy as np
 from PIL import Image
 from playwright.sync_api import sync_playwright
 
@@ -19,21 +20,41 @@ PICTURE = Path(__file__).parents[1] / "docs/images/report.png"
 WIDTH = 1180
 SHARPNESS = 1.5
 
-# The top of the report as far as its first excerpt, with less room between the parts.
+FS, HOUR = 50, 3600
+EVENTS = [("17:30", 2400, "Run"), ("22:45", "Lights out"), ("08:10", 1800, "Walk to work")]
+
+# The top of the report as far as its table of periods, with less room between the parts.
 CROP = """
-section:nth-of-type(n + 4), section:nth-of-type(3) > :nth-child(n + 5), h3, .caption, footer {
-  display: none;
-}
+section:nth-of-type(n + 3), details, .remarks, .caption, footer { display: none; }
 main { gap: 10px; padding-bottom: 24px; }
 section { padding-block: 12px 0; }
 """
 
 
+def simulated_day() -> pf.Recording:
+    """From noon to noon, with a run, a walk, and a shower for which the sensor is taken off."""
+    steps = [(5.5 * HOUR, 5.5 * HOUR + 2400), (20 * HOUR + 600, 20 * HOUR + 2400)]
+    day = pf.simulate(
+        24 * HOUR, FS, profile="day", snr_db=25, motion=0.02, steps=steps, acc_fs=25
+    ).recording
+    ppg, axes = day.ppg.copy(), day.accelerometer
+    assert axes is not None
+    shower = slice(round(19.3 * HOUR * FS), round(19.8 * HOUR * FS))
+    ppg[shower] = np.random.default_rng(0).normal(0, 0.01, ppg[shower].size)
+    return pf.Recording.from_arrays(
+        {"ppg": ppg},
+        FS,
+        name="A simulated day",
+        start=datetime(2026, 3, 2, 12),
+        acc=[axes.samples(channel=name) for name in axes.channels],
+        acc_fs=axes.fs,
+    )
+
+
 def main() -> None:
-    day = pf.simulate(86_400, 125, profile="day", snr_db=20, motion=0.02, gaps=0.002).recording
-    day.name, day.start = "A simulated day", datetime(2026, 3, 2, 12)
+    analysis = pf.analyze(simulated_day(), night="23:00-07:00", events=EVENTS)
     with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
-        write_report(pf.analyze(day, night="23:00-07:00"), report := Path(folder, "report.html"))
+        write_report(analysis, report := Path(folder, "report.html"))
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
         page = browser.new_page(
             viewport={"width": WIDTH, "height": 600}, device_scale_factor=SHARPNESS

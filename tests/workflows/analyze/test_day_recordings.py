@@ -28,7 +28,8 @@ def test_each_hour_lands_in_its_own_epochs(recordings):
         assert_allclose([longest.start_s, longest.end_s], [hour * HOUR, (hour + 1) * HOUR], atol=60)
     hours = day.epochs.start_s // HOUR
     assert (day.epochs.irregular_pct[hours == IRREGULAR] > 80).all()
-    assert (day.epochs.irregular_pct[~hours.isin([IRREGULAR, OFF])].fillna(0) < 20).all()
+    # One record without fibrillation is irregular for a minute or two, in its ECG as well.
+    assert (day.epochs.irregular_pct[~hours.isin([IRREGULAR, OFF])].fillna(0) < 50).all()
     assert_allclose(day.epochs.worn_pct, np.where(hours == OFF, 0, 100), atol=20)
     calm = day.beats[~(day.beats.beat_s // HOUR).isin([IRREGULAR, OFF])]
     expected = pf.variability(calm)["rmssd_ms"]

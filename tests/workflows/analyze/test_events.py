@@ -73,6 +73,8 @@ def test_a_diary_may_go_on_beyond_the_recording(recording):
         ("time_s,end_s,label\n20,10,rest\n", "ends before"),
         ("time_s,label\n10,rest\n4000,walk\n", "line 3.*another recording"),
         ("time,label\n2025-01-01 10:00,rest\n", "another recording"),
+        ("time_s,duration (min),label\n10,1,rest\n", "none headed duration_s"),
+        ("time_s,ppg\n0,512\n0.04,515\n", "none headed label"),
         ("%PDF-1.4\n", "not text"),
     ],
 )

@@ -31,9 +31,29 @@ class Row(NamedTuple):
 
 def columns_among(names: list[Any], headings: Headings) -> dict[str, int]:
     """The place among `names` of each column that is there, under its first heading that is."""
-    words = ["_".join(re.findall(r"[^\W_]+", str(name).casefold())) for name in names]
+    words = [*map(_words, names)]
     found = {column: [h for h in known if h in words] for column, known in headings.items()}
     return {column: words.index(present[0]) for column, present in found.items() if present}
+
+
+def refuse_near_misses(source: str, names: list[Any], headings: Headings) -> None:
+    """Raise if a column is absent, and a heading that is not known may have been meant for it.
+
+    That is one that begins like it, as "duration (min)" does. For a label it may be any.
+    """
+    columns, known = columns_among(names, headings), set().union(*headings.values())
+    unknown = [name for name in names if _words(name) not in {"", *known}]
+    for column in (column for column in headings if column not in columns):
+        for name in unknown:
+            if _words(name).startswith(column) or column == "label":
+                raise FormatError(
+                    f"{source} has the column {name!r}, and none headed "
+                    f"{next(iter(headings[column]))}. Rename it if it is that, or else delete it."
+                )
+
+
+def _words(name: object) -> str:
+    return "_".join(re.findall(r"[^\W_]+", str(name).casefold()))
 
 
 def read_sheet(
@@ -45,6 +65,7 @@ def read_sheet(
     """
     lines = _text(path).split("\n")
     top, delimiter, names = _header(path, lines, headings, required)
+    refuse_near_misses(path.name, names, headings)
     columns = columns_among(names, headings)
     reader = _reader("\n".join(lines[top + 1 :]), delimiter)
     rows = []

@@ -23,9 +23,9 @@ ACTIONS = ("reject", "restore", "add")
 _FORMAT_VERSION = 1
 _HEADINGS = {
     "action": ("action",),
-    "start": ("start_s", "time_s"),
-    "end": ("end_s",),
-    "recording": ("recording_mark",),
+    "start": ("start_s", "time_s", "start"),
+    "end": ("end_s", "end", "stop_s"),
+    "recording_mark": ("recording_mark",),
 }
 # The mark is made from so many stretches of so many samples, spread over the recording.
 _MARKED_STRETCHES, _MARKED_SAMPLES = 16, 256
@@ -86,7 +86,11 @@ def edits_within(edits: Sequence[Edit], stretch: Stretch) -> list[Edit]:
 
 def refuse_foreign(rows: Sequence[Row], recording: Recording) -> None:
     """Raise if a row bears the mark of another recording. One that bears none is trusted."""
-    marked = [(row.place, str(row.cells["recording"])) for row in rows if "recording" in row.cells]
+    marked = [
+        (row.place, str(row.cells["recording_mark"]))
+        for row in rows
+        if "recording_mark" in row.cells
+    ]
     own = mark_of(recording) if marked else ""
     for place, mark in marked:
         if (version := re.match(r"v(\d{1,4})-", mark)) and int(version[1]) > _FORMAT_VERSION:

@@ -23,7 +23,7 @@ _HEADINGS = {
     ),
     "end": ("end_s", "end", "end_time", "stop_s", "stop", "to"),
     "date": ("date",),
-    "recording": ("recording_mark",),
+    "recording_mark": ("recording_mark",),
 }
 # No recording lasts the thirty years from here back to 0, so such a number is Unix time.
 _UNIX_S = (1e9, 1e10)

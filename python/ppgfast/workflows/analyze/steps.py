@@ -100,7 +100,7 @@ def analyze_recording(
     found = corrected.beats
 
     # 3. The rates. These come first, so that the wide table takes over their working memory.
-    rates = _rate_columns(settings.rate_method, signals, spans, corrected, tracked)
+    rates = _rate_columns(settings.rate_method, signals, spans, found, tracked)
     breathing = _breathing_columns(recording, spans, found)
     variability = measure_variability(intervals_of(found))
 
@@ -145,9 +145,9 @@ def analyze_recording(
 
 
 def _rate_columns(
-    method: str, signals: Signals, spans: Windows, corrected: Corrected, tracked: Track
+    method: str, signals: Signals, spans: Windows, beats: Beats, tracked: Track
 ) -> dict[str, Any]:
-    beats, starts_s = corrected.beats, spans.starts_s
+    starts_s = spans.starts_s
     rates = rate_columns(
         method, signals.channels, spans, signals.accelerometer, beats=beats, tracked=tracked
     )

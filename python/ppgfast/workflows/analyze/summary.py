@@ -192,8 +192,8 @@ def _headline_figures(
 
 def _rhythm_figures(beats: Beats) -> dict[str, Any]:
     """The share of the 30 s windows that has each rhythm."""
-    labels = rhythm_by_window(intervals_of(beats), 30.0)["rhythm"]
-    return {f"{name}_pct": 100 * (labels == name).mean() for name in RHYTHMS}
+    labels = rhythm_by_window(intervals_of(beats), 30.0)["rhythm"].tolist()
+    return {f"{name}_pct": 100 * labels.count(name) / (len(labels) or math.nan) for name in RHYTHMS}
 
 
 def _breathing_figures(windows: pd.DataFrame) -> dict[str, float]:

@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from ppgfast._base.errors import ArgumentError, ArgumentTypeError, FormatError
-from ppgfast.io.text.sheet import Headings, Row, columns_among, read_sheet
+from ppgfast.io.text.sheet import Headings, Row, columns_among, read_sheet, refuse_near_misses
 
 
 def rows_of(
@@ -22,6 +22,7 @@ def rows_of(
         columns = columns_among(list(given.columns), headings)
         if absent := [next(iter(headings[c])) for c in required if c not in columns]:
             raise ArgumentError(f"{name} has no column {absent[0]}. Pass a table that has it.")
+        refuse_near_misses(name, list(given.columns), headings)
         records = list(given.itertuples(index=False, name=None))
     elif isinstance(given, list | tuple) and all(isinstance(row, list | tuple) for row in given):
         columns, records = {column: at for at, column in enumerate(headings)}, list(given)

@@ -1,6 +1,7 @@
 """What the beats and the windows say of any span of time."""
 
 from collections.abc import Mapping
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -48,15 +49,25 @@ class SpanMeasures:
         variability: dict[str, float],
     ) -> None:
         """`variability` is that of all the beats."""
-        self.beats, self.wear, self.intervals = beats, wear, intervals_of(beats)
-        self._indices, self._windows = indices, windows
-        self._time_s = windows["time_s"].to_numpy()
-        sound = windows["confidence"].to_numpy() >= CONFIDENT
-        if "method" in windows:
-            sound |= (windows["method"] == "beats").to_numpy()
-        self._rate_bpm = np.where(sound, windows["rate_bpm"].to_numpy(), np.nan)
+        self.beats, self.wear, self._indices, self._windows = beats, wear, indices, windows
         self._whole = variability
         self._known: dict[Rows, dict[str, float]] = {((0, beats.beat_s.size),): variability}
+
+    # A short clip asks for none of these three, and so does not pay for them.
+    @cached_property
+    def _intervals(self) -> Intervals:
+        return intervals_of(self.beats)
+
+    @cached_property
+    def _time_s(self) -> FloatArray:
+        return self._windows["time_s"].to_numpy()
+
+    @cached_property
+    def _rate_bpm(self) -> FloatArray:
+        sound = self._column("confidence") >= CONFIDENT
+        if "method" in self._windows:
+            sound |= (self._windows["method"] == "beats").to_numpy()
+        return np.where(sound, self._column("rate_bpm"), np.nan)
 
     def rate_bpm(self, starts_s: FloatArray, ends_s: FloatArray) -> FloatArray:
         """The mean of the rates that come from beats or are confident."""
@@ -121,7 +132,7 @@ class SpanMeasures:
 
     def _variability(self, rows: Rows) -> dict[str, float]:
         if rows not in self._known:
-            parts = [self.intervals.where(slice(*bounds)) for bounds in rows]
+            parts = [self._intervals.where(slice(*bounds)) for bounds in rows]
             series = Intervals._make(map(np.concatenate, zip(*parts, strict=True)))
             self._known[rows] = measure_variability(series)
         return self._known[rows]

@@ -119,7 +119,7 @@ def tell_day(measures: SpanMeasures, plan: Plan) -> Day:
 
 def empty_table(name: str) -> pd.DataFrame:
     """One of `DAY_TABLES` without rows."""
-    return _empty_tables()[name].copy()
+    return _empty_tables()[name].copy(deep=False)
 
 
 @cache
