@@ -137,7 +137,7 @@ PERIODS = {
     "sdnn_ms": VARIABILITY["sdnn_ms"],
     "irregular_pct": Label("Irregular", "%", ".0f"),
     "premature_count": RHYTHM_COUNTS["premature_count"],
-    "breathing_per_min": Label("Breaths", "a minute", ".1f"),
+    "breathing_per_min": Label("Breathing", "/min", ".1f"),
     "spo2_pct": Label("SpO₂", "%", ".1f"),
 }
 

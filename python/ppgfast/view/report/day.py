@@ -37,8 +37,8 @@ def tiles(summary: Summary) -> Markup:
         peak = f"at {minutes // 60:02}:{minutes % 60:02}"
         if not summary["start"]:
             peak = f"after {length_text(60 * minutes)}"
-        value = f"{fit['mesor_bpm']:.1f} ± {fit['amplitude_bpm']:.1f}"
-        shown.append(("24-hour cosinor", value, "", f"beats/min, highest {peak}"))
+        value, swing = f"{fit['mesor_bpm']:.1f}", f"± {fit['amplitude_bpm']:.1f}"
+        shown.append(("24-hour cosinor", value, swing, f"beats/min, highest {peak}"))
     if (breathing := summary["breathing_per_min"])["median"] is not None:
         detail = f"middle half {breathing['q1']:.0f} to {breathing['q3']:.0f}"
         shown.append(("Median breathing", number(breathing["median"], ".1f"), "a minute", detail))
