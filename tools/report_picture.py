@@ -21,7 +21,7 @@ WIDTH = 1180
 SHARPNESS = 1.5
 
 FS, HOUR = 50, 3600
-EVENTS = [("17:30", 2400, "Walk home"), ("08:10", 1800, "Walk to work")]
+EVENTS = [("19:00", 2700, "Dinner"), ("08:10", 1800, "Breakfast")]
 
 # The top of the report as far as its table of periods, with less room between the parts.
 CROP = """
@@ -32,18 +32,9 @@ section { padding-block: 12px 0; }
 
 
 def simulated_day() -> pf.Recording:
-    """From noon to noon, with two walks, and a shower for which the sensor is taken off."""
-    steps = [(5.5 * HOUR, 5.5 * HOUR + 2400), (20 * HOUR + 600, 20 * HOUR + 2400)]
+    """From noon to noon, with a shower for which the sensor is taken off."""
     day = pf.simulate(
-        24 * HOUR,
-        FS,
-        profile="day",
-        shape="rounded",
-        snr_db=25,
-        motion=0.02,
-        steps=steps,
-        cadence_per_min=110,
-        acc_fs=25,
+        24 * HOUR, FS, profile="day", shape="rounded", snr_db=25, motion=0.03, acc_fs=25
     ).recording
     ppg, axes = day.ppg.copy(), day.accelerometer
     assert axes is not None

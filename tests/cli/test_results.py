@@ -78,7 +78,7 @@ import signal, sys
 from ppgfast.cli.main import main
 from ppgfast.io import output
 signal.signal(signal.SIGHUP, getattr(signal, sys.argv.pop()))
-output.write_csv = lambda table, path: (path.touch(), signal.raise_signal(signal.SIGHUP))
+output.write_table = lambda table, path: (path.touch(), signal.raise_signal(signal.SIGHUP))
 main()
 """
 

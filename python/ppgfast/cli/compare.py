@@ -156,8 +156,8 @@ def command(
         )
     if each is not None:
         _print_winners(each)
-    tables = "comparison.csv, by_recording.csv" if per_recording else "comparison.csv"
-    typer.echo(f"Saved {tables} and heatmap.html in {out}." if out else "--out DIR saves all.")
+    saved = f"comparison.{tables.value}" + (f", by_recording.{tables.value}" * per_recording)
+    typer.echo(f"Saved {saved} and heatmap.html in {out}." if out else "--out DIR saves all.")
 
 
 def _baselines(text: str | None, rates: list[float]) -> list[str]:
