@@ -46,6 +46,12 @@ def test_a_large_dicrotic_wave_neither_halves_nor_doubles_the_rate(method, rate_
     assert_allclose(table.rate_bpm, rate_bpm, rtol=0.04)
 
 
+@pytest.mark.parametrize("method", ["tracked", "trial_period", "cycle_mean", "ridge"])
+@pytest.mark.parametrize("rate_bpm", [260, 270, 300, 350])
+def test_a_rate_above_the_range_is_not_taken_for_a_fraction_of_itself(method, rate_bpm):
+    assert pf.pulse_rate(steady(rate_bpm, 250), 250, method=method).rate_bpm.isna().all()
+
+
 @every_method
 def test_gain_offset_polarity_and_type_do_not_matter(method):
     x = steady()

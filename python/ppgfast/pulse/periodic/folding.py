@@ -12,6 +12,7 @@ from functools import lru_cache
 import numpy as np
 
 from ppgfast._base.arrays import BoolArray, FloatArray, IndexArray
+from ppgfast.dsp.gaps import bridged
 
 # 30 to 240 beats a minute, with a margin so that either limit can still be a peak.
 SHORTEST_PERIOD_S = 0.24
@@ -32,6 +33,8 @@ CHANCE_LIMITS = (0.3, 0.7)
 PERIOD_TOLERANCE = 0.04
 # An irregular rhythm spreads its fundamental by about this share to either side.
 IRREGULAR_SPREAD = 0.25
+# A rhythm is too fast if this share of the filtered power lies above the range.
+TOO_FAST_SHARE = 0.7
 # Gaps that make up less than this share of a window are bridged.
 BRIDGED_SHARE = 0.1
 
@@ -51,6 +54,7 @@ class Folds:
     power: FloatArray  # its spectrum
     freqs: FloatArray
     usable: BoolArray  # neither flat nor mostly gap
+    too_fast: BoolArray  # its rhythm is above the range, so each period in it is a multiple
     chance: float
 
     def shortest_good_period(self) -> FloatArray:
@@ -71,7 +75,7 @@ class Folds:
 
     def confidence_at(self, period_s: FloatArray) -> FloatArray:
         """How well each window repeats after about its period, from 0 to 1."""
-        return np.clip(self._near(self.repetition, period_s), 0, 1)
+        return np.where(self.too_fast, 0, np.clip(self._near(self.repetition, period_s), 0, 1))
 
     def pulse_period(self) -> FloatArray:
         """`shortest_good_period`, but NaN where the window repeats no better than noise."""
@@ -103,15 +107,17 @@ def fold(frames: FloatArray, fs: float) -> Folds:
     # Wander has so few degrees of freedom that it often seems to repeat, but its slope does not.
     # Weighting by frequency, halfway to the slope, serves for white and for brown noise.
     tilted = power * plan.freqs
+    shares = _shares(power)
     low, high = CHANCE_LIMITS
     return Folds(
         periods_s=plan.periods_s,
-        explained=_shares(power) @ plan.all_pairs,
+        explained=shares @ plan.all_pairs,
         repetition=_shares(tilted) @ plan.neighbours,
         filtered=filtered,
         power=power,
         freqs=plan.freqs,
         usable=usable,
+        too_fast=shares @ (plan.freqs > 1 / SHORTEST_PERIOD_S) > TOO_FAST_SHARE,
         chance=min(high, max(low, CHANCE_REPETITION * (CHANCE_WINDOW_S * fs / size) ** 0.5)),
     )
 
@@ -144,11 +150,10 @@ def bridge_gaps(frames: FloatArray) -> FloatArray:
     """`frames` with straight lines across the gaps of the rows that have few."""
     missing = np.isnan(frames).mean(axis=1)
     rows = np.flatnonzero((missing > 0) & (missing < BRIDGED_SHARE))
-    bridged = frames.copy() if rows.size else frames
+    filled = frames.copy() if rows.size else frames
     for row in rows:
-        known = np.flatnonzero(~np.isnan(frames[row]))
-        bridged[row] = np.interp(np.arange(frames.shape[1]), known, frames[row, known])
-    return bridged
+        filled[row] = bridged(frames[row])
+    return filled
 
 
 def peak_offset(values: FloatArray, column: IndexArray) -> FloatArray:

@@ -1,24 +1,27 @@
 """The rate from the best continuous path through the scalogram.
 
 Motion may outweigh the pulse for a while, but it starts at a frequency of its own and stops again.
-A path that pays for every change of rate stays with the pulse.
+A path that pays for every change of rate stays with the pulse through such a burst. A swinging arm
+lasts and has harmonics, so it captures the path: the tracker is the method for that.
 """
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ppgfast._base.arrays import BoolArray, FloatArray, IndexArray
-from ppgfast._base.blocks import Reader
+from ppgfast._base.blocks import Reader, blocks
+from ppgfast.dsp.gaps import bridged
 from ppgfast.dsp.scalogram import HIGHEST_CYCLES, scalogram
 from ppgfast.dsp.series import window_median
 from ppgfast.pulse.periodic.folding import LONGEST_PERIOD_S, SHORTEST_PERIOD_S, fold, peak_offset
 from ppgfast.pulse.periodic.windows import Thinned, Windows
+from ppgfast.pulse.tracking.result import means_between
 
 # The wavelet's width, σ = 1.9 cycles: it parts the pulse from motion 15 % away.
 OMEGA0 = 12.0
 # Rows 1.9 % apart, a quarter of the wavelet's bandwidth.
 ROWS_PER_OCTAVE = 36
-# A rate earns these shares of the magnitude at its first harmonics. Motion has none.
+# A rate earns these shares of the magnitude at its first harmonics. A lone tone has none.
 HARMONIC_WEIGHTS = (1.0, 0.7, 0.5)
 # Magnitudes count by this power, so that having harmonics matters more than being strong.
 COMPRESSION = 0.5
@@ -52,20 +55,22 @@ def rate_by_ridge(read: Reader, windows: Windows) -> tuple[FloatArray, FloatArra
     hop = round(signal.fs)  # a column a second
     columns = -(-signal.length // hop)
     track = np.empty((3, columns))
-    for first in range(0, columns, _BLOCK_COLUMNS):
-        last = min(first + _BLOCK_COLUMNS, columns)
-        start = max(0, first - _MARGIN_COLUMNS)
-        samples = signal.read(start * hop, min((last + _MARGIN_COLUMNS) * hop, signal.length))
+    for block in blocks(columns, _BLOCK_COLUMNS, _MARGIN_COLUMNS):
+        samples = signal.read(block.low * hop, min(block.high * hop, signal.length))
         ridge = _ridge(_magnitudes(samples, signal.fs, hop))
-        track[:, first:last] = ridge[:, first - start : last - start]
+        track[:, block.start : block.stop] = ridge[:, block.core]
 
-    freqs, heights, prominent = (_window_means(row, hop / signal.fs, windows) for row in track)
+    starts, stops = (
+        (windows.starts_s + offset_s) * signal.fs / hop for offset_s in (0, windows.window_s)
+    )
+    freqs, heights, prominent = (means_between(row, starts, stops) for row in track)
     confidence = np.empty(windows.count)
     usable, repeats = np.empty((2, windows.count), bool)
     for rows, frames in signal.frames(windows):
         folds = fold(frames, signal.fs)
         confidence[rows] = folds.confidence_at(1 / freqs[rows])
-        usable[rows], repeats[rows] = folds.usable, confidence[rows] >= folds.chance
+        usable[rows] = folds.usable & ~folds.too_fast
+        repeats[rows] = confidence[rows] >= folds.chance
     clear = usable & (repeats | (prominent > 0.5))
     found = clear | (usable & _carried(clear, heights, windows.step_s))
     return np.where(found, 60 * freqs, np.nan), np.where(found, confidence, 0)
@@ -76,13 +81,10 @@ def _magnitudes(samples: FloatArray, fs: float, hop: int) -> FloatArray:
     freqs = 2 ** (np.arange(_RATE_ROWS + _HARMONIC_ROWS[-1]) / ROWS_PER_OCTAVE) / LONGEST_PERIOD_S
     shown = freqs[freqs <= HIGHEST_CYCLES * fs]
     magnitudes = np.zeros((-(-samples.size // hop), freqs.size))
-    known = np.flatnonzero(~np.isnan(samples))
-    if known.size:
-        if known.size < samples.size:
-            samples = np.interp(np.arange(samples.size), known, samples[known])
-        magnitudes[:, : shown.size] = scalogram(
-            samples - np.median(samples), fs, shown, omega0=OMEGA0, output="magnitude", hop=hop
-        ).T
+    samples = bridged(samples)
+    magnitudes[:, : shown.size] = scalogram(
+        samples - np.median(samples), fs, shown, omega0=OMEGA0, output="magnitude", hop=hop
+    ).T
     return magnitudes
 
 
@@ -144,18 +146,6 @@ def best_path(score: FloatArray) -> IndexArray:
     for time in range(times - 2, -1, -1):
         path[time] = (totals[time] - costs[path[time + 1]]).argmax()
     return path
-
-
-def _window_means(values: FloatArray, spacing_s: float, windows: Windows) -> FloatArray:
-    """The mean over each window of values that each hold around a multiple of `spacing_s`."""
-    held = np.append(values, values[-1])
-    edges_s = (np.arange(held.size + 1) - 0.5) * spacing_s
-    running = np.concatenate([[0], np.cumsum(held)]) * spacing_s
-    at_start, at_end = (
-        np.interp(windows.starts_s + offset_s, edges_s, running)
-        for offset_s in (0, windows.window_s)
-    )
-    return np.asarray((at_end - at_start) / windows.window_s)
 
 
 def _carried(clear: BoolArray, heights: FloatArray, step_s: float) -> BoolArray:
