@@ -11,6 +11,7 @@
 #include "ppgfast/export.h"
 #include "ppgfast/isa.hpp"
 #include "ppgfast/tracker_state.hpp"
+#include "ppgfast/tracker_tuning.hpp"
 #include "ppgfast/workspace.hpp"
 
 namespace ppgfast {

@@ -1,4 +1,4 @@
-// The plain data of the rate tracker: its sizes, its constants, its state and its result.
+// The plain data of the rate tracker: its sizes, its state and its result.
 #pragma once
 
 #include <cstddef>
@@ -15,33 +15,6 @@ inline constexpr std::size_t kTrackerMostChannels = 32;
 // It holds a probability for each of this many rates, 1.875 beats a minute apart.
 inline constexpr std::size_t kTrackerRates = 128;
 
-// The constants that were fitted to recordings. Powers are relative to the mean of their spectrum.
-struct TrackerTuning {
-  float line_gain = 0.054F;               // evidence for each unit of power at the rate
-  float rival_weight = 0.07F;             // noise from a line that is steady, or at twice the rate
-  float motion_weight = 0.15F;            // noise from the accelerometer's power at the rate
-  float harmonic_gain = 5.0F;             // evidence for each unit of power at twice the rate
-  float cancelled_harmonic_gain = 0.12F;  // the same, once motion has been cancelled
-  float harmonic_limit = 4.5F;            // the most that it adds, in units of the fundamental's
-  float stride_penalty = 0.3F;            // for lines at a half and at three halves of the rate
-  float stride_prominence = 4.0F;         // the prominence at which such a line counts half
-  float hidden_evidence = 0.55F;          // for a rate that the motion hides
-  float hiding_power = 28.0F;             // the accelerometer's power that hides half
-  float sharpness = 2.4F;                 // the likelihood is the evidence to this power
-  float effort_weight = 1.5F;             // of the prior on the rate of someone who moves
-  float rise_bpm = 2.9F;                  // the spread of a rise from one window to the next
-  float fall_bpm = 2.3F;                  // and of a fall
-
-  // The log-odds of being within 5 beats a minute are a sum of cues with these weights.
-  float odds_offset = -4.5F;
-  float odds_certainty = 0.0F;
-  float odds_prominence = 0.0F;
-  float odds_usual_certainty = 1.65F;
-  float odds_usual_repetition = 3.5F;
-  float odds_usual_stride = -1.3F;
-  float odds_usual_hidden = -2.7F;
-};
-
 // What the tracker says of one window.
 struct TrackedRate {
   float rate_bpm;    // NaN without a pulse
@@ -57,7 +30,7 @@ struct TrackedRate {
 struct TrackerState {
   static constexpr std::size_t kTaps = 9;     // of the motion filter: three axes at three lags
   static constexpr std::size_t kOverlap = 4;  // windows this far apart share no sample
-  static constexpr std::size_t kUsualCues = 4;
+  static constexpr std::size_t kUsualCues = 5;
 
   struct MotionFilter {
     float taps[kTaps] = {};

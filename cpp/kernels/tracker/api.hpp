@@ -7,6 +7,9 @@
 #include "ppgfast/tracker_state.hpp"
 
 namespace ppgfast {
+
+struct TrackerTuning;
+
 namespace tracker {
 
 // A window's slopes are padded with zeros to whole vectors, and to kPeriod for their spectrum.
@@ -40,8 +43,9 @@ struct alignas(64) Observation {
   float likelihood[kRates];
   float prominence[kRates];  // the log of the power over that of the bins around it
   float repetition[kRates];  // the correlation with the next cycle, where motion does not hide it
-  float stride[kRates];      // from 0 to 2: how much the line looks like the steps of a stride
+  float stride[kRates];      // from 0 to 3: how much the line looks like steps, or an overtone
   float hidden[kRates];      // from 0 to 1: how much the motion covers the rate
+  float treble;  // the share of the power above 4 Hz, where footfalls have more than a pulse
   float movement;
   float cadence_per_min;
   float coupling;

@@ -1,15 +1,14 @@
 // From a window's slopes to the likelihood of each rate.
 //
-// A window is a mix of three cases, whose shares add up to 1:
-//   coupled   the accelerometer shows the motion. It has been cancelled, and where it had power,
-//             the pulse may have gone with it.
-//   calm      the window looks like a pulse and nothing else. The rate is that at which it repeats.
-//   suspect   any line may be motion. A stride shows itself by staying at one frequency, and by
-//             the steps at twice its frequency.
+// As far as the accelerometer is coupled, the motion has been cancelled, and where it had power the
+// pulse may have gone with it. Otherwise any line may be motion: a stride shows itself by staying
+// at one frequency, and by the steps at twice that. Either way, a pulse with a deep notch has
+// overtones that outweigh its fundamental, and they must not pass for the rate.
 #pragma once
 
 #include "kernels/elementary.hpp"
 #include "kernels/tracker/slopes.hpp"
+#include "ppgfast/tracker_tuning.hpp"
 
 namespace ppgfast::PPGFAST_ISA {
 
@@ -23,20 +22,33 @@ inline constexpr float kPowerFloor = 0.01F;
 inline constexpr size_t kBackgroundReach = 16;
 // A line is steady if it has stayed in its bin for about this many windows.
 inline constexpr float kSteadyWindows = 10;
-// A pulse rises faster than it falls, so its slope is skewed, and that of a swinging arm is much
-// less. The mean over about three windows is calm from the first value, and fully at the second.
+// A series must repeat in the signal itself, less its wander below this bin, 56 a minute. The
+// slope's repetition is spoilt by noise, and by the rate's wobble in the overtones.
+inline constexpr float kLevelBin = 30;
+// A pulse's series has power in its first harmonic, in its third and in the even ones. It counts
+// half if the weakest has this power plus this share of the second's, the strong one in a run.
+inline constexpr float kSeriesPower = 2;
+inline constexpr float kSeriesShare = 0.18F;
+// A pulse rises faster than it falls, so its slope has this skewness or more, over about this many
+// windows. That of a swinging arm has less.
+inline constexpr float kPulseSkewness = 0.3F;
 inline constexpr float kSkewnessWindows = 3;
-inline constexpr float kCalmSkewness[] = {1.0F, 1.25F};
-// A window of any shape is also calm if it repeats this well.
-inline constexpr float kCalmRepetition[] = {0.93F, 0.965F};
-// A calm window's likelihood has the factor 1/(1 + kRepetitionSlack − repetition)^kCalmSharpness.
-inline constexpr float kRepetitionSlack = 0.02F;
-inline constexpr float kCalmSharpness = 1.5F;
+// The overtones of a series are its harmonics from the second to this one.
+inline constexpr size_t kLastOvertone = 5;
+// The hiss is the geometric mean of the power from 3.5 to 7 Hz. White noise has about 0.7 there,
+// and motion under 0.2. From this value on it ends the tilt, which would favour it. Its square
+// counts as noise with this weight at the pivot, rising as the cube of the rate.
+inline constexpr float kLoudHiss = 0.3F;
+inline constexpr float kHissWeight = 4;
+inline constexpr size_t kFirstHissBin = 112;
+inline constexpr size_t kHissBins = 112;
+// No arm swings much slower than this, so the tilt goes no further.
+inline constexpr float kSlowestTiltBpm = 58;
 // No rate has less evidence than this, where a clear line has 1.
 inline constexpr float kLeastEvidence = 0.025F;
 // The middle of the prior on the rate of someone who moves, and the pivot of the tilt.
 inline constexpr float kActiveBpm = 105;
-// The accelerometer's power at which a rate counts as half hidden, for the confidence.
+// The accelerometer's power at which a rate counts as half hidden, for the cues and a series.
 inline constexpr float kCoveringPower = 5;
 
 struct Spectrum {
@@ -72,33 +84,47 @@ inline void take_spectrum(const Tables& tables, const float* slopes, Spectrum& o
   }
 }
 
-// Writes the correlation of each cycle with the next at each rate, and returns the best.
-inline float take_repetition(const Tables& tables, const float* power, float* repetition) {
-  alignas(64) float shares[kBins / 2];
-  for (size_t k = 0; k < kBins / 2; ++k) shares[k] = power[2 * k];
+// Writes the correlation of each cycle with the next at each rate, from the power in every second
+// bin, which it scales to shares.
+inline void take_repetition(const Tables& tables, float* shares, float* repetition) {
   scale<kBins / 2>(shares, 1 / sum<kBins / 2>(shares));
   weighted_rows<kRates>(shares, kBins / 2, tables.periods[0], kRates, repetition);
-  Floats best{};
   for (size_t k = 0; k < kRates; k += kFloats) {
     store(repetition + k, min(max(load(repetition + k), Floats{}), broadcast(1.0F)));
-    best = max(best, load(repetition + k));
   }
-  float most = 0;
-  for (size_t i = 0; i < kFloats; ++i) most = max(most, lane(best, i));
-  return most;
 }
 
-// From 0 to 1: how much the window looks like a pulse and nothing else.
-inline float calm_of(const float* slopes, float best_repetition, TrackerState& state) {
+// From 0 to 1: how much the slopes of late are skewed as a pulse's are.
+inline float pulse_shape(const float* slopes, TrackerState& state) {
   alignas(64) float squares[kPadded];
   for (size_t i = 0; i < kPadded; ++i) squares[i] = slopes[i] * slopes[i];
   state.skewness += (dot<kPadded>(squares, slopes) / kSlopes - state.skewness) / kSkewnessWindows;
   state.skewness_weight += (1 - state.skewness_weight) / kSkewnessWindows;
-  const auto ramp = [](float value, const float (&ends)[2]) PPGFAST_FLAT {
-    return within_0_and_1((value - ends[0]) / (ends[1] - ends[0]));
-  };
-  return max(ramp(abs(state.skewness) / state.skewness_weight, kCalmSkewness),
-             ramp(best_repetition, kCalmRepetition));
+  const float share = state.skewness / (state.skewness_weight * kPulseSkewness);
+  return min(share * share, 1.0F);
+}
+
+// From 0 to 1: how much each rate is the fundamental of a pulse's series, and an overtone of one.
+inline void find_series(const float* power, const float* repetition, float shape, float* series,
+                        float* overtone) {
+  for (size_t k = 0; k < kRates; ++k) series[k] = overtone[k] = 0;
+  for (size_t bin = kFirstBin; 3 * bin < kBins; ++bin) {
+    const float even = power[2 * bin] + power[min(4 * bin, kBins - 1)];
+    const float weakest = min(min(power[bin], power[3 * bin]), even);
+    const float half = kSeriesPower + kSeriesShare * power[2 * bin];
+    const float repeats = repetition[bin - kFirstBin];
+    series[bin - kFirstBin] =
+        shape * repeats * repeats * repeats * weakest * weakest / (weakest * weakest + half * half);
+  }
+  PPGFAST_UNROLL
+  for (size_t multiple = 2; multiple <= kLastOvertone; ++multiple) {
+    for (size_t bin = multiple * kFirstBin; bin < kFirstBin + kRates; ++bin) {
+      const float* below = series + bin / multiple - kFirstBin;
+      const float way = static_cast<float>(bin % multiple) / static_cast<float>(multiple);
+      float& strongest = overtone[bin - kFirstBin];
+      strongest = max(strongest, below[0] + way * (below[1] - below[0]));
+    }
+  }
 }
 
 // The values of `bins` at Halves/2 times each rate. Past the last bin, that one stands in.
@@ -116,11 +142,14 @@ inline void weigh_rates(const Tables& tables, const TrackerTuning& tuning, const
                         const float* motion_power, TrackerState& state, Observation& out) {
   Spectrum spectrum;
   take_spectrum(tables, slopes, spectrum);
-  const float best_repetition = take_repetition(tables, spectrum.power, out.repetition);
   const float coupled = out.coupling;
   const float uncoupled = 1 - coupled;
-  const float calm = uncoupled * calm_of(slopes, best_repetition, state);
-  const float suspect = uncoupled - calm;
+  const float log_hiss = sum<kHissBins>(spectrum.log_power + kFirstHissBin) / kHissBins;
+  const float hiss = kPowerFloor * lane(exp(broadcast(log_hiss)), 0);
+  out.treble = sum<kBins / 2>(spectrum.power + kBins / 2) / sum<kBins>(spectrum.power);
+  const float loudness = hiss * hiss / (kLoudHiss * kLoudHiss);
+  const float tilt = uncoupled * tuning.tilt / (1 + loudness * loudness);
+  const Floats slowest_tilt = log(broadcast(kSlowestTiltBpm / kActiveBpm));
 
   alignas(64) float harmonic_power[kRates];
   alignas(64) float prominence_below[kRates];
@@ -135,12 +164,32 @@ inline void weigh_rates(const Tables& tables, const TrackerTuning& tuning, const
     at_multiple<4>(motion_power, motion_at_harmonic);
   }
 
+  alignas(64) float of_slope[kBins / 2];
+  alignas(64) float of_signal[kBins / 2];
+  for (size_t k = 0; k < kBins / 2; ++k) {
+    const float bin = 2 * tables.counting[k];
+    of_slope[k] = spectrum.power[2 * k];
+    of_signal[k] = of_slope[k] / (bin * bin + kLevelBin * kLevelBin);
+  }
+  alignas(64) float signal_repetition[kRates];
+  take_repetition(tables, of_slope, out.repetition);
+  take_repetition(tables, of_signal, signal_repetition);
+  for (size_t k = 0; k < kRates; ++k) {
+    out.hidden[k] = 1 - kCoveringPower / (coupled * motion_at_rate[k] + kCoveringPower);
+    out.repetition[k] *= 1 - out.hidden[k];
+    signal_repetition[k] *= 1 - out.hidden[k];
+  }
+  alignas(64) float series[kRates];
+  alignas(64) float overtone[kRates];
+  find_series(spectrum.power, signal_repetition, pulse_shape(slopes, state), series, overtone);
+
   const float harmonic_gain =
       uncoupled * tuning.harmonic_gain + coupled * tuning.cancelled_harmonic_gain;
   const float stride_power = tuning.stride_prominence * tuning.stride_prominence;
   for (size_t k = 0; k < kRates; k += kFloats) {
     const size_t bin = kFirstBin + k;
-    const Floats log_rate = log(load(tables.counting + bin) * (kBinBpm / kActiveBpm));
+    const Floats rate = load(tables.counting + bin) * (kBinBpm / kActiveBpm);
+    const Floats log_rate = log(rate);
     const Floats motion = coupled * load(motion_at_rate + k);
     const Floats harmonic = load(harmonic_power + k);
     Floats steady = load(state.steady + k);
@@ -150,9 +199,11 @@ inline void weigh_rates(const Tables& tables, const TrackerTuning& tuning, const
     // The line against all that could explain it otherwise. Unseen motion is strongest at low
     // rates, so the spectrum is tilted against them.
     const Floats rivals = harmonic + kPowerFloor * exp(steady);
-    const Floats noise =
-        1.0F + suspect * tuning.rival_weight * rivals + tuning.motion_weight * motion;
-    Floats line = tuning.line_gain * load(spectrum.power + bin) * exp(uncoupled * log_rate) / noise;
+    const Floats noise = 1.0F + uncoupled * tuning.rival_weight * rivals +
+                         tuning.motion_weight * motion +
+                         uncoupled * kHissWeight * hiss * hiss * rate * rate * rate;
+    const Floats tilted = load(spectrum.power + bin) * exp(tilt * max(log_rate, slowest_tilt));
+    Floats line = tuning.line_gain * tilted / noise;
 
     // A second harmonic helps only a line that is there, or half the rate would do as well.
     const Floats harmonic_noise =
@@ -164,20 +215,18 @@ inline void weigh_rates(const Tables& tables, const TrackerTuning& tuning, const
     const Floats stride = 1.0F / (1.0F + stride_power * exp(-below - below)) +
                           1.0F / (1.0F + stride_power * exp(-below - load(prominence_above + k)));
 
-    // Evidence saturates, since motion is often the stronger line.
+    // Evidence saturates, since motion is often the stronger line. A slower pulse has more of its
+    // power in overtones, so its series counts for more.
+    const Floats doubt = (1.0F + uncoupled * tuning.stride_penalty * stride) *
+                         (1.0F + tuning.overtone_penalty * load(overtone + k));
     const Floats seen =
-        line / ((1.0F + line) * (1.0F + uncoupled * tuning.stride_penalty * stride));
+        line / ((1.0F + line) * doubt) + tuning.series_evidence * load(series + k) / rate;
     const Floats unseen = tuning.hidden_evidence * motion / (motion + tuning.hiding_power);
-    const Floats repetition = load(out.repetition + k);
     store(out.likelihood + k, exp(tuning.sharpness * log(kLeastEvidence + seen + unseen) -
-                                  calm * kCalmSharpness * log(1 + kRepetitionSlack - repetition) -
                                   coupled * tuning.effort_weight * log_rate * log_rate));
 
-    const Floats hidden = motion / (motion + kCoveringPower);
     store(out.prominence + k, load(spectrum.prominence + bin));
-    store(out.repetition + k, repetition * (1.0F - hidden));
-    store(out.stride + k, suspect * stride);
-    store(out.hidden + k, hidden);
+    store(out.stride + k, uncoupled * stride + load(overtone + k));
   }
 }
 

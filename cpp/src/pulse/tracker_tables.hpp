@@ -7,6 +7,7 @@
 #include <memory>
 
 #include "kernels/tracker/api.hpp"
+#include "ppgfast/tracker_tuning.hpp"
 
 namespace ppgfast::tracker {
 

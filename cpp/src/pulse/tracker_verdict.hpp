@@ -7,11 +7,14 @@
 #include <limits>
 
 #include "kernels/tracker/api.hpp"
+#include "ppgfast/tracker_tuning.hpp"
 
 namespace ppgfast::tracker {
 
-// The rate is the mean of the belief within this many bins of its median.
+// The rate is the mean of the belief within this many bins of its median. Saturated evidence has a
+// flat top, so the mean is also weighted by the power, to this exponent, unless cancelling bent it.
 inline constexpr std::size_t kPeakReach = 3;
+inline constexpr float kPeakSharpness = 2;
 // The confidence is that of being this close. The doubt that is left is at least kLeastDoubt.
 inline constexpr float kToleranceBpm = 5;
 inline constexpr float kLeastDoubt = 0.01F;
@@ -22,7 +25,7 @@ inline constexpr float kUsualWindows = 12;
 inline constexpr float kPulseClarity = 1.45F;
 // Motion that shows in the PPG says that the sensor is worn, and adds this much. A window that is
 // flat or missing counts as noise does.
-inline constexpr float kWornOdds = 1;
+inline constexpr float kWornOdds = 1.4F;
 inline constexpr float kUnusableOdds = -0.35F;
 // The other windows on one side count for no more than this, so a pulse can start and stop.
 inline constexpr float kMostCarriedOdds = 5;
@@ -37,33 +40,38 @@ struct Reading {
   float rate_bpm = 0;
   float prominence = 0;
   float pulse_odds = kUnusableOdds;
-  Cues cues{};  // certainty, repetition, stride and hidden
+  Cues cues{};  // certainty, repetition, stride, hidden and treble
 };
 
 inline Reading read(const TrackerKernels& kernels, const float* belief, const Observation& seen) {
   if (!seen.usable) return {};
   std::size_t median = 0;
   for (float below = belief[0]; below < 0.5F && median + 1 < kRates;) below += belief[++median];
-  const auto around_median = [=](std::size_t reach, const auto& weight) {
-    float total = 0;
-    for (std::size_t k = median - std::min(median, reach); k <= median + reach && k < kRates; ++k) {
-      total += belief[k] * weight(static_cast<float>(k) - static_cast<float>(median));
-    }
-    return total;
-  };
-  const float shift = around_median(kPeakReach, [](float away) { return away; }) /
-                      around_median(kPeakReach, [](float) { return 1.0F; });
-  const float within_tolerance = around_median(2 * kPeakReach + 1, [=](float away) {
-    return std::clamp(kToleranceBpm / kBinBpm + 0.5F - std::abs(away - shift), 0.0F, 1.0F);
-  });
+  const auto first = [=](std::size_t reach) { return median - std::min(median, reach); };
+  const auto last = [=](std::size_t reach) { return std::min(median + reach, kRates - 1); };
+  float total = 0;
+  float moment = 0;
+  for (std::size_t k = first(kPeakReach); k <= last(kPeakReach); ++k) {
+    const float weight =
+        belief[k] * std::exp(kPeakSharpness * seen.prominence[k] * (1 - seen.coupling));
+    total += weight;
+    moment += weight * (static_cast<float>(k) - static_cast<float>(median));
+  }
+  const float peak = static_cast<float>(median) + moment / total;
+  float within_tolerance = 0;
+  for (std::size_t k = first(2 * kPeakReach + 1); k <= last(2 * kPeakReach + 1); ++k) {
+    const float away = std::abs(static_cast<float>(k) - peak);
+    within_tolerance += belief[k] * std::clamp(kToleranceBpm / kBinBpm + 0.5F - away, 0.0F, 1.0F);
+  }
 
   Reading reading;
-  reading.rate_bpm = kBinBpm * (static_cast<float>(kFirstBin + median) + shift);
+  reading.rate_bpm = kBinBpm * (float{kFirstBin} + peak);
   reading.prominence = kernels.expect(belief, seen.prominence);
   const float repetition = kernels.expect(belief, seen.repetition);
   reading.pulse_odds = reading.prominence + repetition - kPulseClarity + kWornOdds * seen.coupling;
   reading.cues = {-std::log(1 + kLeastDoubt - within_tolerance), repetition,
-                  kernels.expect(belief, seen.stride), kernels.expect(belief, seen.hidden)};
+                  kernels.expect(belief, seen.stride), kernels.expect(belief, seen.hidden),
+                  seen.treble};
   return reading;
 }
 
@@ -99,9 +107,8 @@ inline TrackedRate verdict(const TrackerTuning& tuning, const Observation& seen,
   if (!seen.usable || !in_range || context.presence + reading.pulse_odds <= 0) return result;
 
   const Cues weights{tuning.odds_usual_certainty, tuning.odds_usual_repetition,
-                     tuning.odds_usual_stride, tuning.odds_usual_hidden};
-  float odds = tuning.odds_offset + tuning.odds_certainty * reading.cues[0] +
-               tuning.odds_prominence * reading.prominence;
+                     tuning.odds_usual_stride, tuning.odds_usual_hidden, tuning.odds_usual_treble};
+  float odds = tuning.odds_offset + tuning.odds_prominence * reading.prominence;
   for (std::size_t i = 0; i < weights.size(); ++i) {
     odds += weights[i] * (context.usual[i] + reading.cues[i] / kUsualWindows) /
             (context.weight + 1 / kUsualWindows);

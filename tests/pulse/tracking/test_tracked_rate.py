@@ -89,6 +89,14 @@ def test_the_rate_stops_when_the_sensor_comes_off():
     assert_allclose(table.rate_bpm.drop(table.loc[96:204].index), 70, atol=1)
 
 
+@pytest.mark.parametrize("shape", ["notched", "dicrotic", "double"])
+@pytest.mark.parametrize("rate_bpm", [35, 50, 72, 90])
+@pytest.mark.parametrize("snr_db", [40, 5])
+def test_overtones_that_outweigh_the_fundamental_are_not_the_rate(shape, rate_bpm, snr_db):
+    made = pf.simulate(90, 50, rate_bpm=rate_bpm, shape=shape, snr_db=snr_db)
+    assert_allclose(tracked(made.recording.ppg).rate_bpm, rate_bpm, atol=6)
+
+
 def test_a_sudden_change_of_rhythm_is_followed():
     x = np.concatenate([running((rate, rate), seconds=60).pulse for rate in (70, 170, 80)])
     rate_bpm = tracked(x).set_index("time_s").rate_bpm
@@ -106,7 +114,7 @@ def test_channels_cancel_the_motion_that_they_disagree_on():
     wrist = running()
     motion = wrist.motion / 3
     table = tracked([wrist.pulse + motion, wrist.pulse - motion])
-    assert wrist.error_bpm(table).max(skipna=False) < 1
+    assert wrist.error_bpm(table).mean(skipna=False) < 0.3
 
 
 @pytest.mark.parametrize(("window_s", "step_s"), [(2, 0.3), (8, 5), (60, 1)])

@@ -20,6 +20,7 @@ class Tuning(NamedTuple):
     """The constants fitted to recordings. Powers are relative to the mean of their spectrum."""
 
     line_gain: float  # evidence for each unit of power at the rate
+    tilt: float  # against unseen motion, that gain rises as this power of the rate
     rival_weight: float  # noise from a line that is steady, or at twice the rate
     motion_weight: float  # noise from the accelerometer's power at the rate
     harmonic_gain: float  # evidence for each unit of power at twice the rate
@@ -27,6 +28,8 @@ class Tuning(NamedTuple):
     harmonic_limit: float  # the most that it adds, in units of the fundamental's
     stride_penalty: float  # for lines at a half and at three halves of the rate
     stride_prominence: float  # the prominence at which such a line counts half
+    series_evidence: float  # for the fundamental of a pulse's series
+    overtone_penalty: float  # for its overtones
     hidden_evidence: float  # for a rate that the motion hides
     hiding_power: float  # the accelerometer's power that hides half
     sharpness: float  # the likelihood is the evidence to this power
@@ -36,12 +39,12 @@ class Tuning(NamedTuple):
 
     # The log-odds of being within 5 beats a minute are a sum of cues with these weights.
     odds_offset: float
-    odds_certainty: float
     odds_prominence: float
     odds_usual_certainty: float
     odds_usual_repetition: float
     odds_usual_stride: float
     odds_usual_hidden: float
+    odds_usual_treble: float
 
 
 class TrackerKernels(Protocol):

@@ -15,29 +15,32 @@ from ppgfast._engine.twins.tracker.motion import cancel_motion, measure_motion
 from ppgfast._engine.twins.tracker.path import beliefs, verdicts
 from ppgfast._engine.twins.tracker.slopes import combine_channels, resample
 
-# `TrackerTuning` in ppgfast/tracker_state.hpp has the same values, and a test holds them equal.
+# `TrackerTuning` in ppgfast/tracker_tuning.hpp has the same values, and a test holds them equal.
 TUNING = Tuning(
-    line_gain=0.054,
-    rival_weight=0.07,
-    motion_weight=0.15,
-    harmonic_gain=5.0,
-    cancelled_harmonic_gain=0.12,
-    harmonic_limit=4.5,
-    stride_penalty=0.3,
-    stride_prominence=4.0,
-    hidden_evidence=0.55,
-    hiding_power=28.0,
-    sharpness=2.4,
-    effort_weight=1.5,
-    rise_bpm=2.9,
+    line_gain=0.075,
+    tilt=1.9,
+    rival_weight=0.13,
+    motion_weight=0.24,
+    harmonic_gain=5.2,
+    cancelled_harmonic_gain=0.21,
+    harmonic_limit=6.3,
+    stride_penalty=0.13,
+    stride_prominence=3.6,
+    series_evidence=0.14,
+    overtone_penalty=4.0,
+    hidden_evidence=0.57,
+    hiding_power=15.0,
+    sharpness=3.5,
+    effort_weight=2.0,
+    rise_bpm=3.1,
     fall_bpm=2.3,
-    odds_offset=-4.5,
-    odds_certainty=0.0,
-    odds_prominence=0.0,
-    odds_usual_certainty=1.65,
-    odds_usual_repetition=3.5,
-    odds_usual_stride=-1.3,
-    odds_usual_hidden=-2.7,
+    odds_offset=-3.34,
+    odds_prominence=0.49,
+    odds_usual_certainty=0.9,
+    odds_usual_repetition=3.79,
+    odds_usual_stride=-2.01,
+    odds_usual_hidden=-2.0,
+    odds_usual_treble=-3.0,
 )
 
 

@@ -16,8 +16,10 @@ from ppgfast._engine.twins.tracker.rows import BIN_BPM, RATE_BINS, running_mean
 MOST_MOVE = 8
 # The probability of a leap to any one rate. It takes some ten seconds of a clear pulse to pay for.
 LEAP = 1e-18
-# The rate is the mean of the belief within this many bins of its median.
+# The rate is the mean of the belief within this many bins of its median. Saturated evidence has a
+# flat top, so the mean is also weighted by the power, to this exponent, unless cancelling bent it.
 PEAK_REACH = 3
+PEAK_SHARPNESS = 2
 # The confidence is that of being this close. The doubt that is left is at least LEAST_DOUBT.
 TOLERANCE_BPM = 5
 LEAST_DOUBT = 0.01
@@ -28,7 +30,7 @@ USUAL_WINDOWS = 12
 PULSE_CLARITY = 1.45
 # Motion that shows in the PPG says that the sensor is worn, and adds this much. A window that is
 # flat or missing counts as noise does.
-WORN_ODDS = 1.0
+WORN_ODDS = 1.4
 UNUSABLE_ODDS = -0.35
 # The other windows on one side count for no more than this, so a pulse can start and stop.
 MOST_CARRIED_ODDS = 5.0
@@ -73,6 +75,7 @@ def verdicts(
     """Each window's rate and confidence, which are NaN and 0 if it has no pulse."""
     median = RATE_BINS[np.argmax(np.cumsum(belief, axis=1) >= 0.5, axis=1)]
     peak = belief * (np.abs(RATE_BINS - median[:, None]) <= PEAK_REACH)
+    peak *= np.exp(PEAK_SHARPNESS * seen.prominence * (1 - coupling[:, None]))
     rate_bpm = BIN_BPM * np.sum(peak * RATE_BINS, axis=1) / peak.sum(axis=1)
     off_bpm = np.abs(BIN_BPM * RATE_BINS - rate_bpm[:, None])
     within_tolerance = np.clip((TOLERANCE_BPM - off_bpm) / BIN_BPM + 0.5, 0, 1)
@@ -90,13 +93,13 @@ def verdicts(
     in_range = (rate_bpm >= SLOWEST_BPM) & (rate_bpm <= FASTEST_BPM)
     found = seen.usable & in_range & (pulse_odds > 0)
 
-    odds = tuning.odds_offset + tuning.odds_certainty * certainty
-    odds += tuning.odds_prominence * prominence
+    odds = tuning.odds_offset + tuning.odds_prominence * prominence
     odds += _usual(
         tuning.odds_usual_certainty * certainty
         + tuning.odds_usual_repetition * repetition
         + tuning.odds_usual_stride * stride
-        + tuning.odds_usual_hidden * hidden,
+        + tuning.odds_usual_hidden * hidden
+        + tuning.odds_usual_treble * seen.treble,
         seen.usable,
         both_ways,
     )
