@@ -1,8 +1,9 @@
 """Fits the rate tracker's constants: python -m tools.fit_tracker. It takes some minutes.
 
 They are fitted once for each fold of people, to everyone else, and stored for `make accuracy` to
-score on that fold. Then they are fitted to everyone and printed. Those go into `TrackerTuning` in
-ppgfast/tracker_tuning.hpp, and into the twin's `TUNING`.
+score on that fold. The shipped constants of the evidence are rounded from longer searches on
+everyone, which is `fit(None)` with more generations. The weights of the confidence are fitted to
+those and printed, for ppgfast/tracker_tuning.hpp and the twin's `TUNING`.
 """
 
 import itertools
@@ -10,14 +11,17 @@ import json
 from typing import NamedTuple
 
 import numpy as np
+from scipy.ndimage import gaussian_filter1d
 from scipy.special import expit, logit
 
 import ppgfast as pf
 from benchmarks.accuracy.rate_cases import FOLDS, FOLDS_FILE, RIGHT_BPM, Case, cases, run_tracker
 from benchmarks.signals import FS, mimic_records
 from ppgfast._engine.protocols.tracker import Tuning
+from ppgfast._engine.twins.tracker import TUNING
 from ppgfast.pulse.periodic.windows import Windows
 from tests.naive.pulses import rate_from_events
+from tests.pulse.tracking.wrists import running
 
 ODDS = [name for name in Tuning._fields if name.startswith("odds_")]
 # Every fit starts from these round numbers, and none from another's result.
@@ -50,7 +54,7 @@ def groups():
         Group(0.4, spc, live=True),
         Group(0.8, [case.alone(channel) for case in spc for channel in (0, 1)]),
         Group(0.8, [case.alone() for case in bami]),
-        Group(0.1, [case.alone() for case in wrist], caution=4),
+        Group(0.1, [case.alone() for case in wrist], caution=10),
         Group(1.5, watch),
         Group(0.4, [case.alone() for case in slow] + [case.slowed(0.7) for case in watch]),
         Group(0.4, [case.slowed(speed) for case in resting() for speed in (0.6, 1)]),
@@ -86,10 +90,11 @@ def notched():
 
 
 def without_a_pulse(case):
-    """The arm's motion with noise alone, so that any rate is wrong."""
+    """The arm's motion with slow noise alone, so that any rate is wrong."""
     random = np.random.default_rng(case.ppg.size)
     motion = random.standard_normal(3) @ case.acc
-    ppg = motion + 0.1 * motion.std() * random.standard_normal(motion.size)
+    noise = gaussian_filter1d(random.standard_normal(motion.size), 0.1 * case.fs)
+    ppg = motion + 0.3 * motion.std() * noise
     return case._replace(ppg=ppg[None], reference_bpm=np.zeros_like(case.reference_bpm))
 
 
@@ -129,7 +134,7 @@ def search(data):
 
 
 def calibrate(data, tuning):
-    """Logistic regression of being right on the cues. A cue is the log-odds when it alone counts."""
+    """Logistic regression of being right on the cues, which are the log-odds of each alone."""
     cues, right, weights = [], [], []
     for group, records in data:
         windows = sum(case.reference_bpm.size for case, _ in records)
@@ -154,14 +159,20 @@ def logistic_fit(cues, outcomes, weights):
     return fitted
 
 
+def calibrated(tuning, held_out):
+    runs = [running(steps_per_min=steps, seed=steps) for steps in (100, 130, 160, 175)]
+    pulseless = [without_a_pulse(case) for case in cases("spc")]
+    pulseless += [Case(FOLDS, arm.motion[None], 50, arm.acc, np.zeros(117)) for arm in runs]
+    return calibrate(prepared([*groups(), Group(0, pulseless, caution=2)], held_out), tuning)
+
+
 def fit(held_out):
-    data = list(prepared(groups(), held_out))
-    pulseless = Group(0, [without_a_pulse(case) for case in cases("spc")], caution=4)
-    return calibrate([*data, *prepared([pulseless], held_out)], search(data))
+    return calibrated(search(list(prepared(groups(), held_out))), held_out)
 
 
 if __name__ == "__main__":
-    print(json.dumps(fit(None)._asdict()), flush=True)
+    shipped = Tuning(*TUNING[:SEARCHED], *START[SEARCHED:])
+    print(json.dumps(calibrated(shipped, None)._asdict()), flush=True)
     FOLDS_FILE.write_text(
         json.dumps([fit(fold)._asdict() for fold in range(FOLDS)], indent=1) + "\n"
     )

@@ -1,4 +1,4 @@
-// The rate tracker's fitted constants. tools/fit_tracker.py gives them.
+// The rate tracker's fitted constants. See tools/fit_tracker.py.
 #pragma once
 
 namespace ppgfast {
@@ -24,13 +24,13 @@ struct TrackerTuning {
   float fall_bpm = 2.3F;                  // and of a fall
 
   // The log-odds of being within 5 beats a minute are a sum of cues with these weights.
-  float odds_offset = -3.34F;
-  float odds_prominence = 0.49F;
-  float odds_usual_certainty = 0.9F;
-  float odds_usual_repetition = 3.79F;
-  float odds_usual_stride = -2.01F;
-  float odds_usual_hidden = -2.0F;
-  float odds_usual_treble = -3.0F;
+  float odds_offset = -2.73F;
+  float odds_prominence = 0.71F;
+  float odds_usual_certainty = 1.1F;
+  float odds_usual_repetition = 1.06F;
+  float odds_usual_stride = -2.17F;
+  float odds_usual_hidden = 0.32F;
+  float odds_usual_treble = -9.36F;
 };
 
 }  // namespace ppgfast

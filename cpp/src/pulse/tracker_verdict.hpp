@@ -38,7 +38,7 @@ using Cues = std::array<float, TrackerState::kUsualCues>;
 // One window at the rates that the belief favours.
 struct Reading {
   float rate_bpm = 0;
-  float prominence = 0;
+  float prominence = 0;  // as far as motion does not hide the line
   float pulse_odds = kUnusableOdds;
   Cues cues{};  // certainty, repetition, stride, hidden and treble
 };
@@ -66,12 +66,13 @@ inline Reading read(const TrackerKernels& kernels, const float* belief, const Ob
 
   Reading reading;
   reading.rate_bpm = kBinBpm * (float{kFirstBin} + peak);
-  reading.prominence = kernels.expect(belief, seen.prominence);
+  const float prominence = kernels.expect(belief, seen.prominence);
+  const float hidden = kernels.expect(belief, seen.hidden);
+  reading.prominence = prominence * (1 - hidden);
   const float repetition = kernels.expect(belief, seen.repetition);
-  reading.pulse_odds = reading.prominence + repetition - kPulseClarity + kWornOdds * seen.coupling;
+  reading.pulse_odds = prominence + repetition - kPulseClarity + kWornOdds * seen.coupling;
   reading.cues = {-std::log(1 + kLeastDoubt - within_tolerance), repetition,
-                  kernels.expect(belief, seen.stride), kernels.expect(belief, seen.hidden),
-                  seen.treble};
+                  kernels.expect(belief, seen.stride), hidden, seen.treble};
   return reading;
 }
 

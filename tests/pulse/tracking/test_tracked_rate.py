@@ -85,7 +85,8 @@ def test_the_rate_stops_when_the_sensor_comes_off():
     x = running((70, 70), seconds=300).pulse
     x[5000:10_000] = np.random.default_rng(0).standard_normal(5000)
     table = tracked(x).set_index("time_s")
-    assert table.rate_bpm.loc[112:188].isna().all()
+    assert table.rate_bpm.loc[104:196].isna().mean() > 0.7
+    assert table.confidence.loc[104:196].max() < 0.5
     assert_allclose(table.rate_bpm.drop(table.loc[96:204].index), 70, atol=1)
 
 

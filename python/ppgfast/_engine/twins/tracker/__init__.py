@@ -34,13 +34,13 @@ TUNING = Tuning(
     effort_weight=2.0,
     rise_bpm=3.1,
     fall_bpm=2.3,
-    odds_offset=-3.34,
-    odds_prominence=0.49,
-    odds_usual_certainty=0.9,
-    odds_usual_repetition=3.79,
-    odds_usual_stride=-2.01,
-    odds_usual_hidden=-2.0,
-    odds_usual_treble=-3.0,
+    odds_offset=-2.73,
+    odds_prominence=0.71,
+    odds_usual_certainty=1.1,
+    odds_usual_repetition=1.06,
+    odds_usual_stride=-2.17,
+    odds_usual_hidden=0.32,
+    odds_usual_treble=-9.36,
 )
 
 

@@ -93,7 +93,7 @@ def verdicts(
     in_range = (rate_bpm >= SLOWEST_BPM) & (rate_bpm <= FASTEST_BPM)
     found = seen.usable & in_range & (pulse_odds > 0)
 
-    odds = tuning.odds_offset + tuning.odds_prominence * prominence
+    odds = tuning.odds_offset + tuning.odds_prominence * prominence * (1 - hidden)
     odds += _usual(
         tuning.odds_usual_certainty * certainty
         + tuning.odds_usual_repetition * repetition
