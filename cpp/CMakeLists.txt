@@ -21,6 +21,10 @@ target_compile_features(ppgfast PUBLIC cxx_std_17)
 target_include_directories(ppgfast INTERFACE $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>
                                              $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 target_link_libraries(ppgfast PRIVATE Threads::Threads)
+if(EMSCRIPTEN) # which otherwise ends the program at the first exception, even one that is caught
+  target_compile_options(ppgfast PUBLIC -fexceptions)
+  target_link_options(ppgfast PUBLIC -fexceptions)
+endif()
 if(BUILD_SHARED_LIBS)
   target_compile_definitions(ppgfast PUBLIC PPGFAST_SHARED)
   set_target_properties(ppgfast PROPERTIES VERSION ${PROJECT_VERSION}
@@ -48,4 +52,5 @@ if(NOT SKBUILD)
   install(EXPORT ppgfastTargets NAMESPACE ppgfast:: DESTINATION ${package_dir})
   install(FILES cmake/ppgfastConfig.cmake ${CMAKE_CURRENT_BINARY_DIR}/ppgfastConfigVersion.cmake
           DESTINATION ${package_dir})
+  include(cmake/pkgconfig.cmake)
 endif()

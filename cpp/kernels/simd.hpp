@@ -15,6 +15,8 @@
 #include <math.h>
 #elif defined(__x86_64__)
 #include <immintrin.h>
+#elif defined(__wasm_simd128__)
+#include <wasm_simd128.h>
 #else
 #include <arm_neon.h>
 #endif
@@ -146,6 +148,13 @@ PPGFAST_INLINE double sqrt(double value) { return __builtin_sqrt(value); }
 #if defined(__aarch64__)
 PPGFAST_INLINE Vec<float> sqrt(Vec<float> value) { return vsqrtq_f32(value); }
 PPGFAST_INLINE Vec<double> sqrt(Vec<double> value) { return vsqrtq_f64(value); }
+#elif defined(__wasm_simd128__)
+PPGFAST_INLINE Vec<float> sqrt(Vec<float> value) {
+  return bit_cast<Vec<float>>(wasm_f32x4_sqrt(bit_cast<v128_t>(value)));
+}
+PPGFAST_INLINE Vec<double> sqrt(Vec<double> value) {
+  return bit_cast<Vec<double>>(wasm_f64x2_sqrt(bit_cast<v128_t>(value)));
+}
 #elif PPGFAST_VECTOR_BYTES == 16
 PPGFAST_INLINE Vec<float> sqrt(Vec<float> value) { return _mm_sqrt_ps(value); }
 PPGFAST_INLINE Vec<double> sqrt(Vec<double> value) { return _mm_sqrt_pd(value); }
@@ -171,6 +180,8 @@ PPGFAST_INLINE bool any(Mask mask) {
     return _mm256_movemask_ps(bit_cast<__m256>(mask)) != 0;
 #elif PPGFAST_VECTOR_BYTES == 16 && defined(__aarch64__)
     return vmaxvq_u32(bit_cast<uint32x4_t>(mask)) != 0;
+#elif PPGFAST_VECTOR_BYTES == 16 && defined(__wasm_simd128__)
+    return wasm_v128_any_true(bit_cast<v128_t>(mask));
 #elif PPGFAST_VECTOR_BYTES == 16
     return _mm_movemask_ps(bit_cast<__m128>(mask)) != 0;
 #endif

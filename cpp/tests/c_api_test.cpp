@@ -47,7 +47,7 @@ TEST(c_haar_transform_and_its_inverse) {
 TEST(c_scalogram_gives_the_amplitude_of_a_cosine) {
   Values x(2000);
   for (std::size_t i = 0; i < x.size(); ++i)
-    x[i] = 3 * std::cos(M_PI * 0.04 * static_cast<double>(i));
+    x[i] = 3 * std::cos(std::acos(-1.0) * 0.04 * static_cast<double>(i));
   const double hertz = 2;
   ppgfast_plan* plan = nullptr;
   CHECK(ppgfast_plan_scalogram(&plan, {PPGFAST_FLOAT64, x.size(), 2},

@@ -13,6 +13,8 @@ void report_failure(const char* file, int line, const char* text);
 
 // How often operator new has been called, by any thread.
 std::size_t allocation_count();
+// And how many bytes it has been asked for.
+std::size_t allocated_bytes();
 
 // A seeded noisy pulse at 125 Hz.
 template <class T>

@@ -1,7 +1,7 @@
 // The FFT is all templates, so it is tested here at the width that every processor has. The
 // searches and transforms that stand on it test the wider ones.
 #define PPGFAST_ISA tested
-#if defined(__GNUC__) && (defined(__x86_64__) || defined(__aarch64__))
+#if defined(__GNUC__) && (defined(__x86_64__) || defined(__aarch64__) || defined(__wasm_simd128__))
 #define PPGFAST_VECTOR_BYTES 16
 #else
 #define PPGFAST_VECTOR_BYTES 0

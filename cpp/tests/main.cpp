@@ -27,9 +27,13 @@ std::vector<Test>& all_tests() {
 constexpr int kFailuresShown = 5;  // of one test, whose loops may repeat a failure many times
 std::atomic<int> failures{0};
 std::atomic<std::size_t> allocations{0};
+std::atomic<std::size_t> bytes_asked{0};
 
 // Relaxed, or the count would order the threads and hide their races from the sanitizer.
-void count_allocation() { allocations.fetch_add(1, std::memory_order_relaxed); }
+void count_allocation(std::size_t bytes) {
+  allocations.fetch_add(1, std::memory_order_relaxed);
+  bytes_asked.fetch_add(bytes, std::memory_order_relaxed);
+}
 
 }  // namespace
 
@@ -44,6 +48,8 @@ void report_failure(const char* file, int line, const char* text) {
 
 std::size_t allocation_count() { return allocations; }
 
+std::size_t allocated_bytes() { return bytes_asked; }
+
 }  // namespace ppgfast::tests
 
 #ifdef __has_feature
@@ -53,12 +59,25 @@ std::size_t allocation_count() { return allocations; }
 #endif
 
 #ifdef PPGFAST_SANITIZER_OWNS_NEW
-extern "C" void __sanitizer_malloc_hook(const volatile void* /*memory*/, std::size_t /*bytes*/) {
-  ppgfast::tests::count_allocation();
+extern "C" void __sanitizer_malloc_hook(const volatile void* /*memory*/, std::size_t bytes) {
+  ppgfast::tests::count_allocation(bytes);
 }
 #else
+#ifdef _WIN32
+static void* take_aligned(std::size_t step, std::size_t bytes) {
+  return _aligned_malloc(bytes, step);
+}
+static void free_aligned(void* memory) { _aligned_free(memory); }
+#else
+static void* take_aligned(std::size_t step, std::size_t bytes) {
+  void* memory = nullptr;
+  return posix_memalign(&memory, step, bytes) == 0 ? memory : nullptr;
+}
+static void free_aligned(void* memory) { std::free(memory); }
+#endif
+
 void* operator new(std::size_t bytes, const std::nothrow_t& /*unused*/) noexcept {
-  ppgfast::tests::count_allocation();
+  ppgfast::tests::count_allocation(bytes);
   return std::malloc(bytes != 0 ? bytes : 1);
 }
 void* operator new(std::size_t bytes) {
@@ -66,15 +85,15 @@ void* operator new(std::size_t bytes) {
   throw std::bad_alloc();
 }
 void* operator new(std::size_t bytes, std::align_val_t alignment) {
-  ppgfast::tests::count_allocation();
+  ppgfast::tests::count_allocation(bytes);
   const auto step = static_cast<std::size_t>(alignment);
-  if (void* memory = std::aligned_alloc(step, ppgfast::round_up(bytes, step))) return memory;
+  if (void* memory = take_aligned(step, ppgfast::round_up(bytes, step))) return memory;
   throw std::bad_alloc();
 }
 void operator delete(void* memory) noexcept { std::free(memory); }
 void operator delete(void* memory, std::size_t) noexcept { std::free(memory); }
-void operator delete(void* memory, std::align_val_t) noexcept { std::free(memory); }
-void operator delete(void* memory, std::size_t, std::align_val_t) noexcept { std::free(memory); }
+void operator delete(void* memory, std::align_val_t) noexcept { free_aligned(memory); }
+void operator delete(void* memory, std::size_t, std::align_val_t) noexcept { free_aligned(memory); }
 #endif
 
 TEST(allocations_are_counted) {

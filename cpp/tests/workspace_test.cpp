@@ -1,7 +1,10 @@
 #include "ppgfast/workspace.hpp"
 
+#if !defined(_WIN32) && !defined(__EMSCRIPTEN__)
+#define PPGFAST_CAN_FORK
 #include <sys/wait.h>
 #include <unistd.h>
+#endif
 
 #include <algorithm>
 #include <atomic>
@@ -49,6 +52,7 @@ TEST(an_interrupt_stops_the_job_and_leaves_the_workspace_usable) {
   CHECK(runs_each_task_once(workspace, 10));
 }
 
+#ifndef __EMSCRIPTEN__  // WebAssembly has no such mode
 TEST(tasks_flush_denormals_and_the_callers_mode_comes_back) {
   const volatile double smallest_normal = std::numeric_limits<double>::min();
   volatile double inside = 1;
@@ -56,7 +60,9 @@ TEST(tasks_flush_denormals_and_the_callers_mode_comes_back) {
   CHECK(inside == 0);
   CHECK(smallest_normal / 2 > 0);
 }
+#endif
 
+#ifdef PPGFAST_CAN_FORK
 TEST(a_forked_child_runs_and_destroys_a_threaded_workspace) {
   std::optional<Workspace> workspace(std::in_place, kNeeds, 3);
   CHECK(runs_each_task_once(*workspace, 50));
@@ -71,5 +77,6 @@ TEST(a_forked_child_runs_and_destroys_a_threaded_workspace) {
   waitpid(child, &status, 0);
   CHECK(status == 0);
 }
+#endif
 
 }  // namespace ppgfast::tests

@@ -8,7 +8,7 @@
 
 namespace ppgfast {
 
-enum class Isa { scalar, sse2, avx2, avx512, neon };
+enum class Isa { scalar, sse2, avx2, avx512, neon, wasm };
 
 // Those that this build holds and this processor runs, the fastest last.
 PPGFAST_API std::vector<Isa> supported_isas();

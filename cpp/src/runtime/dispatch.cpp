@@ -14,10 +14,12 @@ PPGFAST_DECLARE_TABLE(sse2)
 PPGFAST_DECLARE_TABLE(avx2)
 PPGFAST_DECLARE_TABLE(avx512)
 PPGFAST_DECLARE_TABLE(neon)
+PPGFAST_DECLARE_TABLE(wasm)
 
 namespace {
 
-constexpr Isa kSlowestFirst[] = {Isa::scalar, Isa::sse2, Isa::neon, Isa::avx2, Isa::avx512};
+constexpr Isa kSlowestFirst[] = {Isa::scalar, Isa::sse2, Isa::neon,
+                                 Isa::wasm,   Isa::avx2, Isa::avx512};
 
 // The kernels for `isa`, or null if this build lacks them or this processor cannot run them.
 template <class T>
@@ -33,6 +35,9 @@ const KernelTable<T>* find_table(Isa isa) {
 #endif
 #ifdef PPGFAST_HAS_NEON
   if (isa == Isa::neon) return &neon::kernel_table<T>();
+#endif
+#ifdef PPGFAST_HAS_WASM
+  if (isa == Isa::wasm) return &wasm::kernel_table<T>();
 #endif
   return isa == Isa::scalar ? &scalar::kernel_table<T>() : nullptr;
 }
@@ -67,6 +72,8 @@ std::string_view name_of(Isa isa) noexcept {
       return "avx512";
     case Isa::neon:
       return "neon";
+    case Isa::wasm:
+      return "wasm";
   }
   return "unknown";
 }
