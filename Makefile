@@ -22,7 +22,7 @@ BENCH := $(CURDIR)/.venvs/bench/bin
 WITH_TOOLS := PATH="$(DEV):$$PATH"
 
 .PHONY: demo dev test test-slow test-pywt test-cpp test-sanitizers test-emulated test-packages \
-	test-versions test-newest test-floors fuzz lint lint-python lint-cpp docs docs-serve bench \
+	test-windows test-wasm compile-macos test-versions test-newest test-floors fuzz lint lint-python lint-cpp docs docs-serve bench \
 	accuracy clean
 .DELETE_ON_ERROR:
 .PRECIOUS: .venvs/%/created .venvs/%/installed .venvs/%/editable
@@ -52,8 +52,21 @@ test-sanitizers: .venvs/dev/editable
 test-emulated: .venvs/dev/editable
 	$(WITH_TOOLS) tools/test_cpp.sh aarch64 no-avx
 
+test-windows: .venvs/dev/editable
+	$(WITH_TOOLS) tools/test_cpp.sh windows
+	$(DEV)/mypy --platform win32 --cache-dir build/windows/mypy
+
+test-wasm: dev
+	$(WITH_TOOLS) tools/test_cpp.sh wasm
+	PPGFAST_WEB_EXAMPLE=$(CURDIR)/build/wasm/examples/web $(DEV)/pytest tests/examples -k web_page
+
+compile-macos: .venvs/dev/editable
+	$(DEV)/python -m pip install --quiet ziglang
+	$(WITH_TOOLS) tools/test_cpp.sh macos
+	$(DEV)/mypy --platform darwin --cache-dir build/macos/mypy
+
 test-packages: .venvs/dev/editable
-	$(WITH_TOOLS) tools/test_cpp.sh subdirectory
+	$(WITH_TOOLS) tools/test_cpp.sh subdirectory compatible
 	$(WITH_TOOLS) tools/test_packages.sh
 
 test-versions: test-newest test-floors

@@ -26,6 +26,8 @@ assert ppgfast.backend_info().name == sys.argv[2] and ppgfast.backend_info().isa
 for name in ("py.typed", "__init__.pyi", "view/__init__.pyi", "view/viewer/assets/viewer.js"):
     assert (files("ppgfast") / name).is_file(), name
 cores = {file.name for file in (files("ppgfast") / "_engine").iterdir()}
+pulses = ppgfast.simulate(12, 25, rate_bpm=72).recording.ppg
+assert abs(ppgfast.Monitor(25).push(pulses).rates.rate_bpm[-1] - 72) < 5
 assert "_core.pyi" in cores and "_core.left-by-make-dev.so" not in cores
 PYTHON
   echo "passed: $1"
@@ -35,6 +37,11 @@ check wheel cpp "$(echo dist/*.whl)"
 check sdist cpp "$(echo dist/*.tar.gz)"
 check git cpp "git+file://$root"
 CXX=no-such-compiler check no-compiler numba ./source
+
+python -m venv --without-pip lean
+python -m pip --python lean/bin/python install --quiet --no-compile --no-deps numpy dist/*.whl
+lean/bin/python source/tests/lean_job.py
+echo "passed: lean, in $(du -sm lean/lib | cut -f1) MB"
 
 add_extra() { python -m pip --python wheel/bin/python install --quiet "$(echo dist/*.whl)[$1]"; }
 add_extra formats

@@ -115,6 +115,7 @@ PYBIND11_MODULE(_core, module) {
   bind_series(module);
   bind_curve(module);
   bind_tracker(module);
+  bind_monitor(module);
   bind_beats(module);
 }
 

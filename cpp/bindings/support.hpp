@@ -24,6 +24,7 @@ void bind_correlation(py::module_& module);
 void bind_series(py::module_& module);
 void bind_curve(py::module_& module);
 void bind_tracker(py::module_& module);
+void bind_monitor(py::module_& module);
 void bind_beats(py::module_& module);
 
 // The base of each subject's engine class.

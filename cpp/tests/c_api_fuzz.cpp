@@ -1,53 +1,17 @@
-// libFuzzer harness for the C interface. Any input must give a status, and never a fault.
-#include <fuzzer/FuzzedDataProvider.h>
-
-#include <cmath>
+// libFuzzer harness for the plans of the C interface. Any input must give a status, never a fault.
 #include <cstdint>
 #include <cstdlib>
-#include <limits>
 #include <vector>
 
 #include "ppgfast/ppgfast.h"
+#include "tests/fuzz_input.hpp"
 
 namespace {
 
+using ppgfast::tests::Input;
+
 // Larger jobs are planned but not run: they only slow the search.
 constexpr std::size_t kMostValuesRun = 200000;
-
-class Input : public FuzzedDataProvider {
- public:
-  using FuzzedDataProvider::FuzzedDataProvider;
-
-  bool rarely() { return ConsumeIntegral<std::uint8_t>() > 247; }
-
-  // Usually up to `usual`, and sometimes past all memory, where sizes overflow.
-  std::size_t size(std::size_t usual) {
-    if (!rarely()) return ConsumeIntegralInRange<std::size_t>(0, usual);
-    return ConsumeIntegralInRange<std::size_t>((std::size_t{1} << 44) + 1, SIZE_MAX);
-  }
-
-  int option(int last) {
-    return rarely() ? ConsumeIntegral<int>() : ConsumeIntegralInRange(0, last);
-  }
-
-  double number(double low, double high) {
-    constexpr double kInfinity = std::numeric_limits<double>::infinity();
-    if (!rarely()) return low + (high - low) * ConsumeIntegral<std::uint16_t>() / 65535.0;
-    return PickValueInArray<double>(
-        {NAN, kInfinity, -kInfinity, 0, -1, 1e308, -1e308, 3e38, 1e12, 1e-12, 1e-40, 5e-324});
-  }
-
-  std::vector<double> numbers(std::size_t count, double low, double high) {
-    std::vector<double> values(count);
-    for (double& value : values) value = number(low, high);
-    return values;
-  }
-
-  template <class T>
-  T* or_null(T* pointer) {
-    return rarely() ? nullptr : pointer;
-  }
-};
 
 ppgfast_status make_plan(Input& input, ppgfast_plan** plan, ppgfast_signal signal) {
   const ppgfast_wavelet wavelet{input.size(39), input.size(input.rarely() ? 70 : 9),

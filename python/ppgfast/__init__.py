@@ -11,6 +11,7 @@ from ppgfast._engine import backend_info, config
 _HOMES = {
     "Analysis": "workflows.analyze.analysis",
     "BeatStream": "pulse.beats.stream",
+    "Monitor": "workflows.monitor",
     "Recording": "io.recording",
     "TemplateBank": "pulse.templates",
     "analyze": "workflows.analyze.run",
@@ -83,7 +84,10 @@ def _is_only_in_pywavelets(name: str) -> bool:
     # `from ppgfast import view` asks here first, and must not load PyWavelets.
     if name.startswith("_") or not name.isidentifier() or util.find_spec(f"{__name__}.{name}"):
         return False
-    return name in import_module("pywt").__all__
+    try:
+        return name in import_module("pywt").__all__
+    except ModuleNotFoundError:  # in the lean install
+        return False
 
 
 def __dir__() -> list[str]:

@@ -49,5 +49,6 @@ from ppgfast.simulation.simulate import simulate as simulate
 from ppgfast.workflows.analyze.analysis import Analysis as Analysis
 from ppgfast.workflows.analyze.run import analyze as analyze
 from ppgfast.workflows.compare import compare_wavelets as compare_wavelets
+from ppgfast.workflows.monitor import Monitor as Monitor
 
 __version__: str

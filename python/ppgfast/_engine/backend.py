@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from ppgfast._engine.protocols.correlation import CorrelationKernels
     from ppgfast._engine.protocols.curve import CurveKernels
     from ppgfast._engine.protocols.cwt import CwtKernels
+    from ppgfast._engine.protocols.monitor import MonitorKernels
     from ppgfast._engine.protocols.series import SeriesKernels
     from ppgfast._engine.protocols.tracker import TrackerKernels
     from ppgfast._engine.protocols.wavelet import WaveletKernels
@@ -64,6 +65,12 @@ class Engine:
     def beats(self) -> BeatKernels | None:
         """The compiled beat detector, or None where its twin in `pulse.beats` is to do the job."""
         return self._load("beats") if self.name == "cpp" else None
+
+    @cached_property
+    def monitor(self) -> MonitorKernels:
+        """The live monitor, of "cpp" alone. Its twin is made of `pulse`, and so lies above it."""
+        kernels: MonitorKernels = self._load("monitor")
+        return kernels
 
     def _load(self, subject: str) -> Any:
         class_name = f"{subject.capitalize()}Engine"

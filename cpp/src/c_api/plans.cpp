@@ -1,11 +1,8 @@
-// The C interface: each plan is a C++ plan together with its workspace.
+// The C interface to the transforms: each plan is a C++ plan together with its workspace.
 #include <cstdint>
-#include <cstdio>
 #include <functional>
 #include <memory>
-#include <new>
 #include <numeric>
-#include <stdexcept>
 #include <utility>
 #include <vector>
 
@@ -14,6 +11,7 @@
 #include "ppgfast/dwt.hpp"
 #include "ppgfast/ppgfast.h"
 #include "ppgfast/scalogram.hpp"
+#include "src/c_api/status.hpp"
 #include "src/runtime/require.hpp"
 
 struct ppgfast_plan {
@@ -25,35 +23,13 @@ struct ppgfast_plan {
   std::vector<std::size_t> band_lengths;
 };
 
-namespace ppgfast {
+namespace ppgfast::c_api {
 namespace {
 
 static_assert(Mode{PPGFAST_MODE_ANTIREFLECT} == Mode::antireflect &&
               Rule{PPGFAST_RULE_GIVEN} == Rule::given &&
               Shrink{PPGFAST_SHRINK_GARROTE} == Shrink::garrote &&
               ScalogramOutput{PPGFAST_OUTPUT_POWER} == ScalogramOutput::power);
-
-// A fixed buffer, since the failure to report may be a lack of memory.
-thread_local char last_error[256];
-
-ppgfast_status failed(ppgfast_status status, const char* why) {
-  std::snprintf(last_error, sizeof last_error, "%s", why);
-  return status;
-}
-
-template <class Body>
-ppgfast_status guarded(const Body& body) noexcept {
-  try {
-    body();
-    return PPGFAST_OK;
-  } catch (const std::invalid_argument& error) {
-    return failed(PPGFAST_INVALID_ARGUMENT, error.what());
-  } catch (const std::bad_alloc&) {
-    return failed(PPGFAST_OUT_OF_MEMORY, "there is not enough memory for the plan");
-  } catch (const std::exception& error) {
-    return failed(PPGFAST_INTERNAL_ERROR, error.what());
-  }
-}
 
 // Stores make(float{}) or make(double{}) in *plan.
 template <class Make>
@@ -133,9 +109,10 @@ ppgfast_status matches(const T* r, std::size_t size, std::size_t spacing, double
 }
 
 }  // namespace
-}  // namespace ppgfast
+}  // namespace ppgfast::c_api
 
 using namespace ppgfast;
+using namespace ppgfast::c_api;
 
 ppgfast_status ppgfast_plan_dwt(ppgfast_plan** plan, ppgfast_signal signal,
                                 ppgfast_wavelet wavelet) {
@@ -222,9 +199,3 @@ ppgfast_status ppgfast_matches_f64(const double* r, size_t size, size_t spacing,
                                    size_t* index, size_t* count) {
   return matches(r, size, spacing, min_r, index, count);
 }
-
-const char* ppgfast_last_error(void) { return last_error; }
-
-const char* ppgfast_version(void) { return PPGFAST_VERSION; }
-
-const char* ppgfast_isa(void) { return name_of(best_isa()).data(); }  // the view is of a literal
