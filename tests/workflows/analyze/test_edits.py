@@ -70,6 +70,16 @@ def test_an_added_beat_is_timed_by_its_pulse_and_not_by_the_click():
     assert set(after.beats.kind[28:33]) == {"normal"} != set(before.beats.kind[28:33])
 
 
+def test_any_corrections_leave_the_beats_whole_and_in_order(recording):
+    times_s = [0, 120, *np.random.default_rng(0).uniform(0, 120, 100)]
+    analysis = pf.analyze(recording, edits=[("add", time_s) for time_s in times_s])
+    beats = analysis.beats
+    assert (beats.edit == "added").sum() > 20
+    assert (np.diff(beats[["onset_s", "peak_s", "end_s"]]) > 0).all()
+    assert (beats.end_s[:-1].to_numpy() <= beats.onset_s[1:].to_numpy()).all()
+    assert "2 of the corrections name a time" in " ".join(analysis.summary["notes"])
+
+
 def test_corrections_hold_for_any_stretch(recording, plain, tmp_path):
     peak_s = plain.beats.peak_s[60]
     text = edits_text([Edit("reject", 5.0, 9.0), Edit("reject", peak_s)], recording)

@@ -93,7 +93,7 @@ class Corrected:
             done = (f"{np.sum(self._action == word):,} {word}" for word in _DONE)
             notes.append(f"The beats were corrected by the user: {', '.join(done)}.")
         if self._unmatched:
-            notes.append(f"{self._unmatched:,} of the corrections name a time that has no beat.")
+            notes.append(f"{self._unmatched:,} of the corrections name a time that has no whole beat.")
         return notes
 
     def _apply(self, edit: Edit) -> None:
@@ -103,10 +103,11 @@ class Corrected:
             if action == "restore":
                 self.wear = self.wear._replace(off_s=_without(self.wear.off_s, start_s, end_s))
         elif action == "add":
-            rows = np.array([self._add(start_s)])
+            is_whole = _SAME_BEAT_S < start_s < self._recording.duration_s - _SAME_BEAT_S
+            rows = np.array([self._add(start_s)] if is_whole else [], np.intp)
         else:
             rows = np.flatnonzero((beats.onset_s <= start_s) & (start_s < beats.end_s))
-            self._unmatched += not rows.size
+        self._unmatched += end_s is None and not rows.size
         if action == "reject":
             self._reject(rows, BY_USER)
             self._action[rows] = "rejected"
@@ -133,7 +134,7 @@ class Corrected:
         earliest_s = beats.peak_s[row - 1] + _SAME_BEAT_S / 4 if row else 0.0
         latest_s = beats.onset_s[row] if row < beats.peak_s.size else duration_s
         from_peak_s, quality, inverted = _USUAL_S, 1.0, bool(beats.inverted[row - 1 : row].any())
-        if (good := np.flatnonzero(beats.good)).size:
+        if (good := np.flatnonzero(beats.good & (self._action != "added"))).size:
             model = good[np.abs(beats.peak_s[good] - peak_s).argmin()]
             from_peak_s = {n: getattr(beats, n)[model] - beats.peak_s[model] for n in _USUAL_S}
             fitted_s = self._fitted_s(peak_s, beats.onset_s[model], beats.peak_s[model])
