@@ -125,6 +125,9 @@ class Study:
         timeline = Timeline(*span, in_seconds=True)
         chart = signal_chart(self._index.outline(first, last), smooth, beats, timeline)
         chart.layout["hovermode"] = "x"  # so that a click at any height names a time
+        for trace in chart.data:
+            if trace.get("mode") == "markers":  # their labels would cover the pulses
+                trace["hoverinfo"] = "skip"
         return self._spec(chart, span)
 
     def scalogram(self, span: Span, band: Band) -> Properties:
@@ -215,7 +218,9 @@ class Study:
         )
         first = max(0, math.floor((near["onset_s"].iloc[0] - 1) * fs))
         samples = denoised.read(first, math.ceil((near["end_s"].iloc[-1] + 1) * fs))
-        near = near.assign(**{name: (near[name] - first / fs).clip(lower=0) for name in times})
+        near = near.assign(
+            **{name: (near[name] - first / fs).clip(0, samples.size / fs) for name in times}
+        )
         points = pulse_points(samples, fs, near)
         found = (points.drop(columns=["good", "polarity"]) + first / fs).add_prefix("point_")
         return shown[[*times, "good", "reason"]].join(found)
@@ -227,7 +232,7 @@ class Study:
         mark_day(chart, self.analysis, timeline)
         chart.layout["legend"] = {"font": {"size": 11}, "y": 0.94}
         chart.layout["margin"] |= {"t": 20, "b": 22}
-        chart.y_axis(1).update(title={"text": "Beats/min"}, nticks=4)
+        chart.y_axis(1).update(title={"text": "Rate"}, nticks=4)
         # The lower panels are too flat for a scale, so each has its name as its one tick.
         names = ["Moving", "Usable"] if "yaxis3" in chart.layout else ["Usable"]
         for panel, name in enumerate(names, 2):

@@ -93,7 +93,9 @@ class Corrected:
             done = (f"{np.sum(self._action == word):,} {word}" for word in _DONE)
             notes.append(f"The beats were corrected by the user: {', '.join(done)}.")
         if self._unmatched:
-            notes.append(f"{self._unmatched:,} of the corrections name a time that has no whole beat.")
+            notes.append(
+                f"{self._unmatched:,} of the corrections name a time that has no whole beat."
+            )
         return notes
 
     def _apply(self, edit: Edit) -> None:

@@ -80,7 +80,7 @@ def edits_within(edits: Sequence[Edit], stretch: Stretch) -> list[Edit]:
     return [
         Edit(action, start_s - offset_s, None if end_s is None else end_s - offset_s)
         for action, start_s, end_s in edits
-        if start_s < end_of_stretch_s and (start_s if end_s is None else end_s) >= offset_s
+        if start_s <= end_of_stretch_s and (start_s if end_s is None else end_s) >= offset_s
     ]
 
 
