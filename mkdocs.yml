@@ -16,6 +16,7 @@ extra:
     - day
     - files
     - long-recordings
+    - results
     - viewing
     - beats
     - rate

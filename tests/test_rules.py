@@ -37,7 +37,11 @@ TABLES = {
     "pulse_points": lambda x: pf.pulse_points(x, FS),
     "pulse_indices": lambda x: pf.pulse_indices(x, FS, age_years=40, height_m=1.7),
     "classify": lambda x: BANK.classify(x, FS),
-    **{method: rate_by(method) for method in ("beats", "trial_period", "cycle_mean", "ridge")},
+    **{
+        method: rate_by(method)
+        for method in ("auto", "tracked", "beats", "trial_period", "cycle_mean", "ridge")
+    },
+    "rhythm": lambda x: pf.rhythm(pf.find_beats(x, FS)),
     "oximetry": lambda x: pf.oximetry(red=x, ir=x, fs=FS),
     "harmonics": lambda x: pf.harmonics(x, FS),
     "harmonics by window": lambda x: pf.harmonics(x, FS, window_s=8),
@@ -81,6 +85,7 @@ USES_OF_BEATS = {
     "harmonics": lambda beats: pf.harmonics(X, FS, beats),
     "cycle_statistics": lambda beats: pf.cycle_statistics(X, FS, beats),
     "variability": pf.variability,
+    "rhythm": pf.rhythm,
     "transit_time": lambda beats: pf.transit_time(beats, r_peaks_s=np.arange(0, 24, 0.857)),
 }
 
