@@ -53,7 +53,7 @@ _SYNONYMS = {"pleth": "ppg", "bvp": "ppg", "plth": "ppg", "ekg": "ecg", "infrare
 _RATE = re.compile(r"fs|sr|srate|sfreq|fps|(?:sampl(?:e|ing)|frame)(?:rate|freq(?:uency)?)")
 # Units of time that differ from one device to the next.
 _DEVICE_UNITS = _set(
-    "tic tics tick ticks cycle cycles count counts counter frames samples jiffies cs ds"
+    "tic tics tick ticks cycle cycles count counts counter frames samples jiffy jiffies cs ds"
 )
 # What stands in brackets after a time column and is no unit.
 _TIME_REMARKS = _TIME | _set(
