@@ -185,7 +185,7 @@ def cycle_figure(cycles: CycleStatistics) -> go.Figure:
 
 
 def comparison_figure(table: pd.DataFrame) -> go.Figure:
-    """The SNR gain of each wavelet, level and rule, as a heat map for each kind of noise.
+    """The score of each wavelet, level and rule, as a heat map for each kind of noise.
 
     Parameters
     ----------
