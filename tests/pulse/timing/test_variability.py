@@ -127,3 +127,11 @@ def test_the_total_power_of_a_long_recording_takes_in_the_ultra_low_band():
     assert got["ulf_ms2"] == pytest.approx(80**2 / 2, rel=0.03)
     assert got["total_power_ms2"] == pytest.approx((80**2 + 40**2 + 20**2) / 2, rel=0.03)
     assert math.isnan(pf.variability(modulated(1200, {0.02: 40}))["ulf_ms2"])
+
+
+def test_what_little_survives_among_rejected_beats_is_withheld():
+    peaks = modulated(300, {0.25: 20})
+    got = pf.variability(table(peaks, rejected=np.arange(30, peaks.size)))
+    assert (got["too_few"], got["difference_count"]) == (1, 28)
+    assert math.isnan(got["rmssd_ms"])
+    assert got["mean_nn_ms"] == pytest.approx(800, abs=2)

@@ -22,9 +22,9 @@ _LARGEST_ERROR_STEPS = 0.3
 # times the usual distance. For normally distributed intervals that is 3 standard deviations.
 _SMALLEST_OUTLIER_S = 0.025
 _OUTLIER_DISTANCES = 4.5
-# Where much is left out, the rest is a fair sample only if it has so many successive differences.
-_FEWEST_DIFFERENCES = 12
-_LEAST_KEPT_SHARE = 0.5
+# Where poor signal takes more than a share of the intervals, the rest is a fair sample only if it
+# has so many successive differences. What survives among artefacts is often an artefact too.
+_FEWEST_DIFFERENCES = {0.5: 12, 0.85: 100}
 # Errors of timing add to RMSSD. It is withheld if they are expected to add more than this, and more
 # than this share of it.
 _LARGEST_EXCESS_S = 0.010
@@ -103,7 +103,10 @@ def _selection(
         interval_s,
         counts,
         describes_irregular,
-        too_few=noise.size < _FEWEST_DIFFERENCES and poor > _LEAST_KEPT_SHARE * kept.size,
+        too_few=any(
+            poor > share * kept.size and noise.size < fewest
+            for share, fewest in _FEWEST_DIFFERENCES.items()
+        ),
         too_noisy=excess_s > max(_LARGEST_EXCESS_S, _LARGEST_EXCESS_SHARE * rmssd_s),
     )
 
