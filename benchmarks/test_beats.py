@@ -21,11 +21,14 @@ def assert_same_peaks(x, fs):
     assert nearby.mean() > 0.97
 
 
-@pytest.mark.parametrize(("size", "target"), [(SHORT, 1), (HOUR, 1), (DAY, 5)])
-def test_find_beats(race, size, target):
+@pytest.mark.parametrize(
+    ("size", "target", "goal"),
+    [(int(30 * FS), 6, 15), (SHORT, 6, None), (HOUR, 6, None), (DAY, 30, 50)],
+)
+def test_find_beats(race, size, target, goal):
     x = real_ppg(size)
     assert_same_peaks(x[:HOUR], FS)
-    peer = Peer("NeuroKit2", [lambda: neurokit_peaks(x, FS)], target=target)
+    peer = Peer("NeuroKit2", [lambda: neurokit_peaks(x, FS)], target=target, goal=goal)
     race("`find_beats`, with grading", size, lambda: pf.find_beats(x, FS), [peer], numba=True)
 
 

@@ -87,7 +87,7 @@ struct Kernels {
   void (*group_means)(const double* x, Index factor, double* out, Index count);
 
   // The median of the numbers in each window, or NaN. It suits windows that slide forward.
-  // `sorted` has length + 3 * kMostLanes places.
+  // `sorted` is aligned for a vector, and has length + 8 * kMostLanes places.
   void (*window_median)(const double* x, Index length, const Window* windows, Index count,
                         double* out, double* sorted);
 

@@ -49,6 +49,19 @@ inline Block with_margins(Index start, Index stop, Index length, Index margin, I
   return {start, std::min(stop, length), low, std::min(high, length)};
 }
 
+// The `windows`, which are in order, with `margin` on each side but within `count`. Those that then
+// lie no more than `slack` apart become one.
+inline std::vector<Window> widened(const std::vector<Window>& windows, Index margin, Index count,
+                                   Index slack = 0) {
+  std::vector<Window> joined;
+  for (const Window& window : windows) {
+    const Index start = std::max<Index>(window.start - margin, 0);
+    if (joined.empty() || start > joined.back().stop + slack) joined.push_back({start, start});
+    joined.back().stop = std::min(window.stop + margin, count);
+  }
+  return joined;
+}
+
 // The blocks are read in rounds of about this many samples, and the threads share each round.
 inline constexpr Index kRoundSamples = Index{1} << 22;
 

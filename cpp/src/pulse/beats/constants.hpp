@@ -88,7 +88,7 @@ inline constexpr std::ptrdiff_t kBaselineStep = 8;
 inline constexpr double kRefractoryS = 0.18;
 // The width of a rise is read from the slope this far to each side, where noise matters little.
 inline constexpr double kWidthStepS = 0.06;
-// A rise below this share of the signal's level is rounding error.
+// A rise or a wave below this share of the signal's level is rounding error.
 inline constexpr double kRounding = 1e-13;
 
 // --- selection ---
@@ -372,6 +372,8 @@ inline constexpr double kLeastPrematureCover = 0.75;
 inline constexpr double kPauseS = 1.9;
 // Beats that lie further apart than this have a hole in the record between them.
 inline constexpr double kLongestPauseS = 30.0;
+// A kind depends on the beats of 46 s on each side and on 66 more, so on no more than these.
+inline constexpr std::ptrdiff_t kKindsReachBeats = 384;
 
 // --- motion ---
 
@@ -393,9 +395,9 @@ inline constexpr double kCadenceMultiples[] = {0.5, 1.0, 2.0};
 
 // --- find ---
 
-// A block of this length makes the margins cheap. The second bound keeps memory small at high
-// rates.
-inline constexpr double kBlockS = 7200.0;
+// A block of this length makes the margins cheap, and still stays in the cache. The second bound
+// keeps memory small at high rates.
+inline constexpr double kBlockS = 2700.0;
 inline constexpr std::ptrdiff_t kLargestBlock = 2097152;
 // Shorter blocks would save no memory beside their margins, and only cost time.
 inline constexpr double kShortestBlockS = 10.0;

@@ -6,15 +6,12 @@
 #include "src/pulse/beats/motion.hpp"
 #include "src/pulse/beats/polarity.hpp"
 #include "src/pulse/beats/repair.hpp"
-#include "src/runtime/require.hpp"
 
 namespace ppgfast::beats {
 namespace {
 
-// The kinds are worked out for so many beats at a time. A kind depends on the beats of 46 s on each
-// side and on 66 more, and the margin holds these however fast they come.
-constexpr Index kKindsBlock = 4096;
-constexpr Index kKindsMargin = 384;
+// The stages that follow the search take so many beats at a time.
+constexpr Index kBeatsPerTask = 4096;
 
 Index margin_of(const Grid& grid) { return rounded_up(kMarginS * grid.fs); }
 
@@ -59,21 +56,37 @@ Index detect_in_block(const Detector& detector, const Block& block, const Stretc
   return kept;
 }
 
-// Runs a stage that gives a T for each beat, from the beats within `margin` of it.
+// Runs a stage that gives a T for each beat, from the beats within `reach` of it. The results are
+// those of the beats in `wanted`, and the other entries are left as they are.
 template <class T, class Stage>
-std::vector<T> in_blocks(const Stage& stage, const Kernels& kernels, const std::vector<Beat>& beats,
-                         Index margin, Workspace& workspace) {
+void run_in_blocks(const Stage& stage, const Kernels& kernels, const std::vector<Beat>& beats,
+                   const std::vector<Window>& wanted, Index reach, std::vector<T>& results,
+                   Workspace& workspace) {
   const Span<const Beat> all(beats.data(), static_cast<Index>(beats.size()));
+  std::vector<Block> blocks;
+  for (const auto [first, stop] : wanted) {
+    for (Index start = first; start < stop; start += kBeatsPerTask) {
+      blocks.push_back(
+          with_margins(start, std::min(start + kBeatsPerTask, stop), all.size(), reach));
+    }
+  }
   const std::size_t bytes = kinds_needs(all.size()).thread_bytes;
-  std::vector<T> results(beats.size());
-  workspace.run(ceil_div(beats.size(), kKindsBlock), bytes, [&](std::size_t i, std::byte* memory) {
-    const Index start = static_cast<Index>(i) * kKindsBlock;
-    const Block block = with_margins(start, start + kKindsBlock, all.size(), margin);
+  workspace.run(blocks.size(), bytes, [&](std::size_t i, std::byte* memory) {
+    const auto [start, stop, low, high] = blocks[i];
     Scratch scratch(memory, bytes);
-    const Span<const T> found = stage(kernels, all.part(block.low, block.high), scratch);
-    std::copy_n(&found[start - block.low], block.stop - start, results.begin() + start);
+    const Span<const T> found = stage(kernels, all.part(low, high), scratch);
+    std::copy_n(&found[start - low], stop - start, results.begin() + start);
   });
-  return results;
+}
+
+// Works out the kinds of the `wanted` beats anew.
+void renew_kinds(const Kernels& kernels, std::vector<Beat>& beats,
+                 const std::vector<Window>& wanted, Workspace& workspace) {
+  std::vector<BeatKind> kinds(beats.size());
+  run_in_blocks(classify, kernels, beats, wanted, kKindsReachBeats, kinds, workspace);
+  for (const auto [start, stop] : wanted) {
+    for (Index i = start; i < stop; ++i) beats.data()[i].kind = kinds.data()[i];
+  }
 }
 
 }  // namespace
@@ -177,58 +190,42 @@ void reject_swings(const Detector& detector, const Sensors& sensors, std::vector
                    Workspace& workspace) {
   const Grid& grid = detector.grid();
   const auto count = static_cast<Index>(beats.size());
-  const auto rhythms =
-      in_blocks<OwnRhythm>(own_rhythms, grid.kernels, beats, kSwingReachBeats + 1, workspace);
-  const Index windows = track_windows(*sensors.channels.front());
+  std::vector<OwnRhythm> own(beats.size());
+  run_in_blocks(own_rhythms, grid.kernels, beats, {{0, count}}, kSwingReachBeats + 1, own,
+                workspace);
+  const Span<Beat> all(beats.data(), count);
+  const Span<const OwnRhythm> rhythms(own.data(), count);
+
+  // Without an accelerometer, few beats can be overruled.
+  std::vector<Index> suspects;
   std::vector<Window> wanted;
-  for (std::size_t i = 0; i < beats.size(); ++i) {
-    if (!is_timed(beats[i]) || !rhythms[i].may_be_swing) continue;
-    const Index row = truncated((beats[i].beat_s - kTrackWindowS / 2) / kTrackStepS);
+  for (Index i = 0; i < count; ++i) {
+    if (!is_timed(all[i]) || (sensors.axes.empty() && !rhythms[i].may_be_swing)) continue;
+    const Index row = truncated((all[i].beat_s - kTrackWindowS / 2) / kTrackStepS);
+    suspects.push_back(i);
     wanted.push_back({row, row + 2});
   }
+  if (suspects.empty()) return;
+  const Index windows = track_windows(*sensors.channels.front());
   if (!sensors.axes.empty()) wanted = {{0, windows}};
-  if (wanted.empty()) return;
-
   const std::vector<TrackedRate> rows = track_mended(grid, sensors, wanted, workspace);
-  if (reject_swings({beats.data(), count}, {rhythms.data(), count}, {{rows.data(), windows}})) {
-    with_kinds(grid.kernels, beats, workspace);
+
+  std::vector<Window> swings;
+  for (const Index i : suspects) {
+    if (reject_swings(all.part(i, i + 1), rhythms.part(i, i + 1), {{rows.data(), windows}})) {
+      swings.push_back({i, i + 1});
+    }
   }
+  renew_kinds(grid.kernels, beats, widened(swings, kKindsReachBeats, count), workspace);
 }
 
 void with_kinds(const Kernels& kernels, std::vector<Beat>& beats, Workspace& workspace) {
-  const auto kinds = in_blocks<BeatKind>(classify, kernels, beats, kKindsMargin, workspace);
-  for (std::size_t i = 0; i < beats.size(); ++i) beats[i].kind = kinds[i];
+  renew_kinds(kernels, beats, {{0, static_cast<Index>(beats.size())}}, workspace);
 }
 
 Needs kinds_needs(Index beats) {
-  return {classify_bytes(std::min(beats, kKindsBlock + 2 * kKindsMargin)), 0,
-          static_cast<std::size_t>(std::max<Index>(beats / kKindsBlock, 1))};
+  return {classify_bytes(std::min(beats, kBeatsPerTask + 2 * kKindsReachBeats)), 0,
+          static_cast<std::size_t>(std::max<Index>(beats / kBeatsPerTask, 1))};
 }
 
 }  // namespace ppgfast::beats
-
-namespace ppgfast {
-
-std::vector<Beat> find_beats(const double* x, std::size_t length, double fs,
-                             const BeatOptions& options) {
-  const beats::Detector detector(fs, options.isa);
-  require(x != nullptr || length == 0, "x is null");
-  beats::ArraySource ppg(x, checked_product(1, length), fs);
-  beats::Sensors sensors{{&ppg}, {}};
-  std::vector<beats::ArraySource> axes;
-  if (options.acc != nullptr) {
-    const double acc_fs = options.acc_fs == 0 ? fs : options.acc_fs;
-    require(acc_fs >= 8 && acc_fs <= 1e9, "acc_fs is ", acc_fs, "; it must be from 8 to 1e9 Hz");
-    checked_product(3, options.acc_length);
-    for (std::size_t axis = 0; axis < 3; ++axis) {
-      axes.emplace_back(options.acc + axis * options.acc_length, options.acc_length, acc_fs);
-    }
-    for (beats::Source& axis : axes) sensors.axes.push_back(&axis);
-  }
-  Workspace workspace(beats::needs_for(detector, ppg.length), options.threads);
-  std::vector<Beat> found = beats::find_waves(detector, ppg, {options.polarity, 0, {}}, workspace);
-  beats::reject_swings(detector, sensors, found, workspace);
-  return found;
-}
-
-}  // namespace ppgfast

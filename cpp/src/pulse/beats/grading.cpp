@@ -106,6 +106,10 @@ Span<const Faults> grade(const Trace& trace, Upstrokes upstrokes, Outlines outli
   find_plateaus(trace, spans, outlines, faults);
   find_moved(trace.grid, upstrokes, outlines, odd, faults, temporary);
   for (Index i = 0; i < count; ++i) {
+    const Index ahead = std::min(i + kBeatsAhead, count - 1);
+    trace.slope.prefetch(upstrokes[ahead].sample);
+    trace.steepness.prefetch(upstrokes[ahead].sample);
+    trace.raw.prefetch(truncated(outlines[ahead].peak * stride));
     faults[i].add(BeatReason::gap, outlines[i].cut_before || outlines[i].cut_after);
     faults[i].add(BeatReason::noise,
                   !upstrokes[i].pulsatile || is_interference(trace, upstrokes[i], outlines[i]));

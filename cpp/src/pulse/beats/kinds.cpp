@@ -92,7 +92,7 @@ Span<const BeatKind> classify(const Kernels& kernels, Span<const Beat> beats, Sc
 
 std::size_t classify_bytes(Index beats) {
   constexpr std::size_t kColumns = 36;  // of doubles, where a window counts for two
-  return kColumns * static_cast<std::size_t>(beats + kMostLanes) * sizeof(double);
+  return kColumns * static_cast<std::size_t>(beats + 2 * kMostLanes) * sizeof(double);
 }
 
 }  // namespace ppgfast::beats

@@ -7,7 +7,13 @@ namespace {
 
 // The first highest, and the first lowest, from `first` to `last`.
 Index highest(Column x, Index first, Index last) {
-  return std::max(series::argmax({x.data(), x.size()}, first, last + 1), first);
+  Index best = first;
+  double largest = x[first];
+  for (Index i = first + 1; i <= last; ++i) {
+    best += (i - best) * Index{x[i] > largest};  // a branch here could not be predicted
+    largest = std::max(largest, x[i]);
+  }
+  return best;
 }
 
 Index lowest(Column x, Index first, Index last) {
@@ -66,10 +72,14 @@ void find_open_end(const Trace& trace, const Place& place, double period, Outlin
 double find_peak(const Trace& trace, Index steepest, const Outline& outline) {
   const Index latest = std::max(rounded_up(outline.end) - 2, steepest);
   const Index systole_end = std::min(steepest + trace.grid.samples_in(kSystoleS), latest);
-  const Index top = highest(trace.level, steepest, systole_end);
   double crest = slope_falls_to(trace, 0, steepest, latest);
-  if (std::isnan(crest)) crest = std::max(real(top), real(steepest) + 0.5);
+  if (std::isnan(crest)) {
+    return std::max(real(highest(trace.level, steepest, systole_end)), real(steepest) + 0.5);
+  }
+  if (crest >= real(systole_end)) return crest;
 
+  // Up to its first crest the level only climbs.
+  const Index top = highest(trace.level, truncated(crest), systole_end);
   const double crest_level = level_at(trace, crest);
   const double height = crest_level - level_at(trace, outline.onset);
   const bool later_is_higher = trace.level[top] - crest_level > kHigherCrest * height &&
@@ -139,6 +149,8 @@ Outlines outline_pulses(const Trace& trace, Upstrokes upstrokes, Span<const Timi
 
   const auto delay = temporary.take<double>(count);
   for (Index i = 0; i < count; ++i) {
+    for (const Index offset : {-8, 0})
+      trace.slope.prefetch(places.held(i + kBeatsAhead).steepest + offset);
     find_onset(trace, places[i], outlines[i]);
     delay[i] = outlines[i].cut_before ? kNan : delay_of(i, outlines[i].onset);
   }
@@ -148,6 +160,11 @@ Outlines outline_pulses(const Trace& trace, Upstrokes upstrokes, Span<const Timi
   });
 
   for (Index i = 0; i < count; ++i) {
+    for (const Index offset :
+         {-8, 0, 8, 16}) {  // the cache lines from a foot to the end of systole
+      trace.level.prefetch(places.held(i + kBeatsAhead).steepest + offset);
+      trace.slope.prefetch(places.held(i + kBeatsAhead).steepest + offset);
+    }
     Outline& outline = outlines[i];
     outline.end = i + 1 < count ? outlines[i + 1].onset : kInfinity;
     const bool is_open = outline.end >= real(places[i].last) ||

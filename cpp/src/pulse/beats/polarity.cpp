@@ -27,14 +27,17 @@ Column level_of(const Grid& grid, Column thinned, Scratch& scratch) {
   return level;
 }
 
-Vote vote_of(const Grid& grid, Column cell, Scratch scratch) {
+// A level up to `rounding` counts as zero.
+Vote vote_of(const Grid& grid, Column cell, double rounding, Scratch scratch) {
   const Index width = cell.size();
   const auto slopes = scratch.take<double>(width + kMostLanes);
   const auto levels = scratch.take<double>(width + kMostLanes);
   std::copy(cell.begin(), cell.end(), levels.begin());
   double crossings = 0;
   for (Index i = 0; i + 1 < width; ++i) slopes[i] = cell[i + 1] - cell[i];
-  for (Index i = 0; i + 1 < width; ++i) crossings += (cell[i + 1] > 0) != (cell[i] > 0) ? 1 : 0;
+  for (Index i = 0; i + 1 < width; ++i) {
+    crossings += (cell[i + 1] > rounding) != (cell[i] > rounding) ? 1 : 0;
+  }
 
   const Skewness slope = grid.kernels.limited_skewness(slopes.data(), width - 1, kVotingSlopeLimit);
   const Skewness level = grid.kernels.limited_skewness(levels.data(), width, kVotingLevelLimit);
@@ -99,7 +102,8 @@ void cast_votes(const Grid& grid, Column x, Index size, Span<Vote> votes, Scratc
   for (Index cell = 0; cell < votes.size(); ++cell) {
     const Extent extent = grid.kernels.extent(&thinned[cell * width], width, width - 1);
     if (2 * missing[cell] < width && extent.highest > extent.lowest) {
-      votes[cell] = vote_of(grid, level.part(cell * width, (cell + 1) * width), scratch);
+      const double rounding = kRounding * std::max(extent.highest, -extent.lowest);
+      votes[cell] = vote_of(grid, level.part(cell * width, (cell + 1) * width), rounding, scratch);
     }
   }
 }

@@ -21,7 +21,10 @@ Span<const Summit> find_summits(const Trace& trace, Scratch& scratch) {
     while (run + 1 < trace.runs.size() && trace.runs[run + 1].start <= sample) ++run;
     if (sample < trace.runs[run].start || sample >= trace.runs[run].stop - 1) continue;
     const double strength = steepness[sample] - trace.drift(sample);
-    const bool climbs = strength > kRounding * std::abs(trace.level[sample]);
+    // Where the signal is flat or straight, rounding alone makes maxima. A true one has two flanks.
+    const double flank = std::min(std::abs(steepness[sample] - steepness.held(sample - 2)),
+                                  std::abs(steepness[sample] - steepness.held(sample + 2)));
+    const bool climbs = std::min(strength, flank) > kRounding * std::abs(trace.level[sample]);
     summits.push_back_if(climbs, {sample, strength, run});
   }
   return summits;

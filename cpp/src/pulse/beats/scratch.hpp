@@ -33,6 +33,12 @@ class Span {
 
   // The entry at `i`, or the nearest one.
   T& held(Index i) const { return (*this)[i < 0 ? 0 : i < size_ ? i : size_ - 1]; }
+  // Asks the cache for the entry at `i`, which need not exist.
+  void prefetch([[maybe_unused]] Index i) const {
+#ifdef __GNUC__
+    __builtin_prefetch(&held(i));
+#endif
+  }
   Span part(Index start, Index stop) const { return {data_ + start, stop - start}; }
 
   // These two need a span from `Scratch::list`, with a place to spare.

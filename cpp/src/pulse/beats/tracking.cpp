@@ -11,25 +11,11 @@ namespace {
 constexpr auto kStep = static_cast<Index>(kTrackerStep);
 // The last window of a stretch ends within so many steps of its start.
 constexpr auto kWindowSteps = static_cast<Index>(ceil_div(kTrackerWindow, kTrackerStep));
+// With less than half of this, the verdicts on runners begin to differ from those of a whole track.
 constexpr auto kSettlingWindows = static_cast<Index>(TrackerPlan::kMargin);
 constexpr Index kReadSamples = Index{1} << 17;
 // The resampler's reach, in samples of the lower of the two rates, and one more for rounding.
 constexpr double kResamplerReach = 4;
-
-// The `wanted` windows with their margins, joined where they would share samples.
-std::vector<Window> with_time_to_settle(const std::vector<Window>& wanted, Index count) {
-  std::vector<Window> stretches;
-  for (const Window& windows : wanted) {
-    const Index start = std::max<Index>(windows.start - kSettlingWindows, 0);
-    const Index stop = std::min(windows.stop + kSettlingWindows, count);
-    if (!stretches.empty() && start <= stretches.back().stop + kWindowSteps) {
-      stretches.back().stop = stop;
-    } else {
-      stretches.push_back({start, stop});
-    }
-  }
-  return stretches;
-}
 
 Index steps_in(Window stretch) { return stretch.size() - 1 + kWindowSteps; }
 
@@ -91,7 +77,8 @@ std::vector<TrackedRate> track_mended(const Grid& grid, const Sensors& sensors,
   const Index count = track_windows(*sensors.channels.front());
   std::vector<TrackedRate> track(static_cast<std::size_t>(count),
                                  {kUnknown, 0, kUnknown, kUnknown, 0});
-  const std::vector<Window> stretches = with_time_to_settle(wanted, count);
+  // Stretches that would share samples are joined.
+  const std::vector<Window> stretches = widened(wanted, kSettlingWindows, count, kWindowSteps);
   std::size_t length = 0;
   for (const Window& stretch : stretches)
     length += static_cast<std::size_t>(steps_in(stretch) * kStep);

@@ -13,6 +13,10 @@ struct Upstroke : Rise, Comparison {
 
 using Upstrokes = Span<const Upstroke>;
 
+// A stage that reads a few samples of each beat would wait for every one of them. So it asks the
+// cache for those of the beat this far ahead.
+inline constexpr Index kBeatsAhead = 8;
+
 // The upstrokes among `rises`: a choice by strength, corrected by the template that it gives.
 Upstrokes find_upstrokes(const Trace& trace, Rises rises, Scratch& scratch);
 

@@ -66,7 +66,7 @@ inline Windows neighbours(Index count, Index reach, Scratch& scratch) {
 inline Column window_median(const Kernels& kernels, Column values, Windows windows,
                             Scratch& scratch) {
   const auto medians = scratch.take<double>(windows.size());
-  const auto sorted = Scratch(scratch).take<double>(values.size() + 3 * kMostLanes);
+  const auto sorted = Scratch(scratch).take<double>(values.size() + 8 * kMostLanes);
   kernels.window_median(values.data(), values.size(), windows.data(), windows.size(),
                         medians.data(), sorted.data());
   return medians;

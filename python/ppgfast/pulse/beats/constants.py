@@ -81,7 +81,7 @@ BASELINE_STEP = 8
 REFRACTORY_S = 0.18
 # The width of a rise is read from the slope this far to each side, where noise matters little.
 WIDTH_STEP_S = 0.06
-# A rise below this share of the signal's level is rounding error.
+# A rise or a wave below this share of the signal's level is rounding error.
 ROUNDING = 1e-13
 
 # --- selection ---
@@ -357,6 +357,8 @@ LEAST_PREMATURE_COVER = 0.75
 PAUSE_S = 1.9
 # Beats that lie further apart than this have a hole in the record between them.
 LONGEST_PAUSE_S = 30.0
+# A kind depends on the beats of 46 s on each side and on 66 more, so on no more than these.
+KINDS_REACH_BEATS = 384
 
 # --- motion ---
 
@@ -378,8 +380,9 @@ CADENCE_MULTIPLES = (0.5, 1.0, 2.0)
 
 # --- find ---
 
-# A block of this length makes the margins cheap. The second bound keeps memory small at high rates.
-BLOCK_S = 7200.0
+# A block of this length makes the margins cheap, and still stays in the cache. The second bound
+# keeps memory small at high rates.
+BLOCK_S = 2700.0
 LARGEST_BLOCK = 1 << 21
 # Shorter blocks would save no memory beside their margins, and only cost time.
 SHORTEST_BLOCK_S = 10.0

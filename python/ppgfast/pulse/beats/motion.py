@@ -4,30 +4,25 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ppgfast._base.arrays import BoolArray, FloatArray
+from ppgfast._base.arrays import BoolArray, FloatArray, IndexArray
 from ppgfast._base.blocks import Reader
 from ppgfast.dsp.series import window_median
+from ppgfast.pulse.beats.constants import (
+    CADENCE_MULTIPLES,
+    CADENCE_SHARE,
+    CONTRADICTION_BPM,
+    CONTRADICTION_SHARE,
+    COUPLED,
+    KINDS_REACH_BEATS,
+    PURE_QUALITY,
+    SLOWEST_SWING_BPM,
+    SWING_REACH_BEATS,
+)
 from ppgfast.pulse.beats.intervals import with_kinds
 from ppgfast.pulse.beats.kinds import Kind
 from ppgfast.pulse.beats.repair import mended_reader
 from ppgfast.pulse.beats.table import REASONS, Beats
 from ppgfast.pulse.tracking import CONFIDENT, Accelerometer, Track, track
-
-# The beats' own rate is from the median of so many pairs of intervals on each side. Pairs are not
-# upset by premature beats, nor by the two arms' swings.
-_REACH_BEATS = 6
-# It contradicts the tracked rate if they differ by more than this, and by more than this share.
-_CONTRADICTION_BPM = 10.0
-_CONTRADICTION_SHARE = 0.15
-# Waves this alike are one rhythm with nothing beside it, and no arm swings this slowly. A tracked
-# rate that differs from theirs is one of their harmonics.
-_PURE_QUALITY = 0.99
-_SLOWEST_SWING_BPM = 45.0
-# The movement shows in the PPG from this coupling on. Beats are then its swings if their rate is
-# within this share of the cadence, of its half or of its double.
-_COUPLED = 0.5
-_CADENCE_SHARE = 0.06
-_CADENCE_MULTIPLES = (0.5, 1.0, 2.0)
 
 
 def track_mended(
@@ -40,20 +35,20 @@ def track_mended(
 def reject_swings(beats: Beats, tracked: Track) -> tuple[Beats, BoolArray]:
     """`beats` with the reason "motion" where `tracked` shows them to be that, and which those are.
 
-    The kinds of `beats` must be known, and are worked out anew if any beat is rejected.
+    The kinds of `beats` must be known, and are worked out anew around the rejected ones.
     """
     swings = np.zeros(beats.beat_s.size, np.bool_)
     if swings.size < 3 or not tracked.time_s.size:
         return beats, swings
     own_bpm, at_beats = _own_rate_bpm(beats), tracked.at(beats.beat_s)
-    allowed = np.maximum(_CONTRADICTION_BPM, _CONTRADICTION_SHARE * at_beats.rate_bpm)
+    allowed = np.maximum(CONTRADICTION_BPM, CONTRADICTION_SHARE * at_beats.rate_bpm)
     contradicted = (np.abs(own_bpm - at_beats.rate_bpm) > allowed) & (
         at_beats.confidence >= CONFIDENT
     )
-    coupled = at_beats.coupling > _COUPLED
+    coupled = at_beats.coupling > COUPLED
     swings = contradicted & (coupled | _may_be_swings(beats, own_bpm))
-    for multiple in _CADENCE_MULTIPLES:
-        on_cadence = np.abs(own_bpm / (multiple * at_beats.cadence_per_min) - 1) < _CADENCE_SHARE
+    for multiple in CADENCE_MULTIPLES:
+        on_cadence = np.abs(own_bpm / (multiple * at_beats.cadence_per_min) - 1) < CADENCE_SHARE
         swings |= coupled & on_cadence
     swings &= beats.timed
     if not swings.any():
@@ -62,7 +57,9 @@ def reject_swings(beats: Beats, tracked: Track) -> tuple[Beats, BoolArray]:
         verdict=np.where(swings, 1 + REASONS.index("motion"), beats.verdict),
         beat_error_s=np.where(swings, np.nan, beats.beat_error_s),
     )
-    return with_kinds(rejected), swings
+    # Far from the swings the kinds stand, since they still know the pauses that the detector saw.
+    near = _count_within(swings, KINDS_REACH_BEATS) > 0
+    return rejected._replace(kind=np.where(near, with_kinds(rejected).kind, beats.kind)), swings
 
 
 def unconfirmed(beats: Beats, tracked: Track) -> BoolArray:
@@ -80,18 +77,23 @@ def _own_rate_bpm(beats: Beats) -> FloatArray:
     pairs_s = np.full(beats.beat_s.size, np.nan)
     pairs_s[1:-1] = beats.beat_s[2:] - beats.beat_s[:-2]
     order = np.arange(pairs_s.size)
-    return 120 / window_median(pairs_s, order - _REACH_BEATS, order + _REACH_BEATS + 1)
+    return 120 / window_median(pairs_s, order - SWING_REACH_BEATS, order + SWING_REACH_BEATS + 1)
 
 
 def _may_be_swings(beats: Beats, own_bpm: FloatArray) -> BoolArray:
     """Which beats the tracker may overrule with no accelerometer to bear it out."""
     order = np.arange(own_bpm.size)
-    quality = window_median(beats.quality, order - _REACH_BEATS, order + _REACH_BEATS + 1)
-    return (quality < _PURE_QUALITY) & (own_bpm > _SLOWEST_SWING_BPM) & ~_near_uneven(beats)
+    quality = window_median(beats.quality, order - SWING_REACH_BEATS, order + SWING_REACH_BEATS + 1)
+    return (quality < PURE_QUALITY) & (own_bpm > SLOWEST_SWING_BPM) & ~_near_uneven(beats)
 
 
 def _near_uneven(beats: Beats) -> BoolArray:
     """Which beats are close to irregular or premature ones, whose spectrum has no one line."""
     uneven = np.isin(beats.kind, (Kind.IRREGULAR, Kind.PREMATURE))
-    counts = np.convolve(uneven, np.ones(2 * _REACH_BEATS + 1))[_REACH_BEATS:-_REACH_BEATS]
-    return counts > 0
+    return _count_within(uneven, SWING_REACH_BEATS) > 0
+
+
+def _count_within(marked: BoolArray, reach: int) -> IndexArray:
+    """How many of the beats within `reach` of each are `marked`."""
+    so_far = np.cumsum(np.pad(marked, (reach + 1, reach)))
+    return so_far[2 * reach + 1 :] - so_far[: marked.size]

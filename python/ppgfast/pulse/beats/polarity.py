@@ -23,6 +23,7 @@ from ppgfast.pulse.beats.constants import (
     LARGEST_PLAIN_SIZE,
     LEVEL_WEIGHT,
     LOWEST_DESPIKED_HZ,
+    ROUNDING,
     UP_LEAD,
     UP_LEAD_PER_VOTE,
     VOTING_BASELINE_REACH_S,
@@ -144,13 +145,14 @@ def cast_votes(x: FloatArray, fs: float, size: int) -> Votes:
     slope_skewness, slope_size = _limited_skewness(np.diff(cells), VOTING_SLOPE_LIMIT)
     level_skewness, _ = _limited_skewness(cells, VOTING_LEVEL_LIMIT)
     upright = np.clip(slope_skewness + LEVEL_WEIGHT * level_skewness, -1, 1)
-    crossings = np.count_nonzero((cells[:, 1:] > 0) != (cells[:, :-1] > 0), axis=1)
+    above = cells > ROUNDING * np.abs(in_cells(thinned)).max(axis=1, keepdims=True)
+    crossings = np.count_nonzero(above[:, 1:] != above[:, :-1], axis=1)
     can_tell = (in_cells(missing).mean(axis=1) < 0.5) & (np.ptp(in_cells(thinned), axis=1) > 0)
     can_tell &= np.isfinite(upright)
     return Votes(
         np.where(can_tell, upright, 0),
         np.where(can_tell, slope_size, np.nan),
-        crossings / 2 * rate / width,
+        np.where(can_tell, crossings / 2 * rate / width, 0),
     )
 
 

@@ -33,7 +33,11 @@ def find_rises(trace: Trace) -> Rises:
     strength = steepness[sample] - trace.drift(sample)
     run = ranks(trace.runs.starts, sample + 1) - 1
     recorded = (run >= 0) & (sample < trace.runs.stops[run] - 1)
-    keep = np.flatnonzero(recorded & (strength > ROUNDING * np.abs(trace.level[sample])))
+    # Where the signal is flat or straight, rounding alone makes maxima. A true one has two flanks.
+    beside = steepness.take([sample - 2, sample + 2], mode="clip")
+    flank = np.abs(steepness[sample] - beside).min(axis=0)
+    climbs = np.minimum(strength, flank) > ROUNDING * np.abs(trace.level[sample])
+    keep = np.flatnonzero(recorded & climbs)
     keep = keep[strongest(strength[keep], *within(sample[keep], int(REFRACTORY_S * rate)))]
 
     sample = sample[keep]

@@ -1,6 +1,7 @@
 """The table of beats, and what can be read from it."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,6 +10,9 @@ import pandas as pd
 from ppgfast._base.arrays import BoolArray, FloatArray, IndexArray
 from ppgfast.pulse.beats.constants import SAME_TIME_S
 from ppgfast.pulse.beats.kinds import KINDS
+
+# pandas offers this from version 3 on.
+_from_blocks = getattr(getattr(pd.api, "internals", None), "create_dataframe_from_blocks", None)
 
 # Why a beat is rejected. Where several apply, the first is given.
 REASONS = ("gap", "flat", "clipped", "wrapped", "motion", "noise", "odd shape")
@@ -105,9 +109,28 @@ def with_polarity(
 ) -> pd.DataFrame:
     """The table of `columns` and the column `polarity`, whose commoner value is in `attrs` too."""
     columns = {**columns, "polarity": _POLARITIES.take(inverted.astype(np.intp))}
-    table = pd.DataFrame(columns, index=index, copy=False)
+    table = _frame(columns, index)
     table.attrs["polarity"] = main_polarity(inverted, asked)
     return table
+
+
+def _frame(columns: dict[str, Any], index: pd.Index) -> pd.DataFrame:
+    """The table of these arrays. The usual constructor takes longer than finding 30 s of beats."""
+    if _from_blocks is None:
+        return pd.DataFrame(columns, index=index, copy=False)
+    labels, places = _layout(tuple(columns))
+    blocks = [
+        column[None] if isinstance(column, np.ndarray) else column for column in columns.values()
+    ]
+    table: pd.DataFrame = _from_blocks(
+        list(zip(blocks, places.copy(), strict=True)), index, labels.view()
+    )
+    return table
+
+
+@lru_cache(maxsize=8)
+def _layout(names: tuple[str, ...]) -> tuple[pd.Index, IndexArray]:
+    return pd.Index(names), np.arange(len(names))[:, None]
 
 
 def main_polarity(inverted: BoolArray, asked: str) -> str:
