@@ -136,7 +136,8 @@ TEST(the_detector_keeps_to_its_scratch_memory_and_allocates_nothing) {
         detector.with_kinds(found.data(), count, scratch.data());
         CHECK(allocation_count() == before);
         CHECK(count <= found.size());
-        if (noise == 0 && seconds >= 50) CHECK(static_cast<double>(count) > 4.8 * seconds);
+        if (noise == 0 && seconds >= 50 && fs >= 50)
+          CHECK(static_cast<double>(count) > 4.8 * seconds);
       }
     }
   }

@@ -5,7 +5,7 @@
 namespace ppgfast::beats {
 namespace {
 
-// The first highest, and the first lowest, from `first` to `last`.
+// The first highest from `first` to `last`.
 Index highest(Column x, Index first, Index last) {
   Index best = first;
   double largest = x[first];
@@ -16,8 +16,13 @@ Index highest(Column x, Index first, Index last) {
   return best;
 }
 
-Index lowest(Column x, Index first, Index last) {
-  return std::min_element(&x[std::min(first, last)], &x[last] + 1) - x.begin();
+// The first lowest of the trace's level or slope. On a flat stretch, rounding has no say in it.
+Index lowest(const Trace& trace, Column x, Index first, Index last) {
+  first = std::min(first, last);
+  const double least = *std::min_element(&x[first], &x[last] + 1);
+  const double rounding = kRounding * std::abs(trace.level[last]);
+  while (x[first] > least + rounding) ++first;
+  return first;
 }
 
 // The position at which the slope first falls to `level`, from `start` to `stop` either way; or
@@ -50,7 +55,7 @@ void find_onset(const Trace& trace, const Place& place, Outline& outline) {
   if (outline.onset > real(earliest)) return;
 
   // It has no foot: the baseline climbs, or the samples start within the rise.
-  const Index flattest = lowest(trace.slope, earliest, place.steepest);
+  const Index flattest = lowest(trace, trace.slope, earliest, place.steepest);
   outline.onset = real(flattest);
   outline.cut_before =
       flattest == place.first && trace.slope[flattest] > kStartingSlope * steepest_slope;
@@ -64,7 +69,8 @@ void find_open_end(const Trace& trace, const Place& place, double period, Outlin
       known ? outline.onset + kOpenEndRange[0] * period : real(place.steepest) + kSystoleS * rate;
   const double latest = outline.onset + (known ? kOpenEndRange[1] * period : kLongestBeatS * rate);
   const Index first = std::min(std::max(truncated(soonest), place.steepest + 2), place.last);
-  const Index end = lowest(trace.level, first, std::clamp(truncated(latest), first, place.last));
+  const Index end =
+      lowest(trace, trace.level, first, std::clamp(truncated(latest), first, place.last));
   outline.end = real(end);
   outline.cut_after = soonest > real(place.last) || (!known && end == place.last);
 }

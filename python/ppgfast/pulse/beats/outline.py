@@ -16,6 +16,7 @@ from ppgfast.pulse.beats.constants import (
     LIKE_BEAT_R,
     LONGEST_BEAT_S,
     OPEN_END_RANGE,
+    ROUNDING,
     STARTING_SLOPE,
     STEEPEST_REACH_S,
     STRAY_S,
@@ -84,7 +85,7 @@ def _onsets(trace: Trace, steepest: IndexArray, first: IndexArray) -> tuple[Floa
     footless = np.flatnonzero(~(onset > earliest))
     cut = np.zeros(onset.size, np.bool_)
     if footless.size:  # the baseline climbs, or the samples start within the rise
-        flattest = _lowest(slope, earliest[footless], steepest[footless] + 1)
+        flattest = _lowest(trace, slope, earliest[footless], steepest[footless] + 1)
         at_start = flattest == first[footless]
         onset[footless] = flattest
         cut[footless] = at_start & (slope[flattest] > STARTING_SLOPE * slope[steepest[footless]])
@@ -101,7 +102,7 @@ def _open_ends(
     latest = onset + np.where(known, OPEN_END_RANGE[1] * period, LONGEST_BEAT_S * rate)
     starts = np.minimum(np.maximum(soonest, steepest + 2), last).astype(np.intp)
     stops = np.clip(latest, starts, last).astype(np.intp) + 1
-    lowest = _lowest(trace.level, starts, stops)
+    lowest = _lowest(trace, trace.level, starts, stops)
     cut = (soonest > last) | (~known & (lowest == last))
     return lowest.astype(np.float64), cut
 
@@ -156,10 +157,12 @@ def _held(
     return held
 
 
-def _lowest(x: FloatArray, starts: IndexArray, stops: IndexArray) -> IndexArray:
-    """The index of the minimum of each of a few short windows."""
+def _lowest(trace: Trace, x: FloatArray, starts: IndexArray, stops: IndexArray) -> IndexArray:
+    """The first minimum of each of a few short windows. Rounding has no say on a flat stretch."""
     places = np.minimum(
         starts[:, None] + np.arange((stops - starts).max(initial=1)), stops[:, None] - 1
     )
-    lowest: IndexArray = places[np.arange(starts.size), x[places].argmin(axis=1)]
+    values, rounding = x[places], ROUNDING * np.abs(trace.level[stops - 1])
+    is_least = values <= (values.min(axis=1) + rounding)[:, None]
+    lowest: IndexArray = places[np.arange(starts.size), is_least.argmax(axis=1)]
     return lowest
