@@ -32,8 +32,10 @@ bool is_spurious(Rises beats, Span<const Comparison> comparison, Index i) {
     return j > 0 && j + 1 < beats.size() && comparison[j].r < kSpuriousR &&
            beats[j + 1].position - beats[j - 1].position < kSplitInterval * comparison[j].period;
   };
-  return is_suspect(i) && !(is_suspect(i - 1) && comparison[i - 1].r <= comparison[i].r) &&
-         !(is_suspect(i + 1) && comparison[i + 1].r < comparison[i].r);
+  if (!is_suspect(i)) return false;
+  const bool worse_before = is_suspect(i - 1) && comparison[i - 1].r <= comparison[i].r;
+  const bool worse_after = is_suspect(i + 1) && comparison[i + 1].r < comparison[i].r;
+  return !worse_before && !worse_after;
 }
 
 }  // namespace
