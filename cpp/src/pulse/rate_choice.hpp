@@ -61,7 +61,8 @@ inline BeatRate rate_from_beats(const Beat* beats, std::size_t count, double sta
     trusted_s += part_s * std::min(before.quality, beat.quality);
   }
   const double width_s = end_s - start_s;
-  if (!(covered_s > 0 && covered_s >= kLeastCover * width_s)) return {};
+  const bool covered = covered_s > 0 && covered_s >= kLeastCover * width_s;
+  if (!covered) return {};
   return {60 * cycles / covered_s, std::min(trusted_s / width_s, 1.0)};
 }
 

@@ -14,7 +14,7 @@ constexpr double kLowestAccFsHz = 8;
 // Memory grows with the rate, and the waveform's filter with its square.
 constexpr double kHighestFsHz = 10000;
 
-const MonitorOptions& checked(double fs, const MonitorOptions& options) {
+MonitorOptions checked(double fs, const MonitorOptions& options) {
   require(fs >= kLowestFsHz && fs <= kHighestFsHz,
           "a monitor's sampling rate must be 10 to 10,000 Hz, not ", fs);
   require(options.channels >= 1 && options.channels <= kTrackerMostChannels,
