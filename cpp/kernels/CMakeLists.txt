@@ -12,6 +12,11 @@ function(ppgfast_add_isa isa vector_bytes)
     target_compile_options(${target} PRIVATE -ffp-contract=fast -fno-math-errno -fno-exceptions
                                              ${ARGN})
   endif()
+  # Masks are joined by & and |, and in the scalar build a mask is a bool.
+  if(isa STREQUAL "scalar" AND CMAKE_CXX_COMPILER_ID MATCHES "Clang"
+     AND CMAKE_CXX_COMPILER_VERSION VERSION_GREATER_EQUAL 14)
+    target_compile_options(${target} PRIVATE -Wno-bitwise-instead-of-logical)
+  endif()
   string(TOUPPER ${isa} upper)
   target_compile_definitions(ppgfast PRIVATE PPGFAST_HAS_${upper})
   target_sources(ppgfast PRIVATE $<TARGET_OBJECTS:${target}>)
