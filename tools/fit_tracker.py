@@ -54,7 +54,7 @@ def groups():
         Group(0.4, spc, live=True),
         Group(0.8, [case.alone(channel) for case in spc for channel in (0, 1)]),
         Group(0.8, [case.alone() for case in bami]),
-        Group(0.1, [case.alone() for case in wrist], caution=10),
+        Group(0.1, [case.alone() for case in wrist], caution=20),
         Group(1.5, watch),
         Group(0.4, [case.alone() for case in slow] + [case.slowed(0.7) for case in watch]),
         Group(0.4, [case.slowed(speed) for case in resting() for speed in (0.6, 1)]),

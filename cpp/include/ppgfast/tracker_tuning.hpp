@@ -24,13 +24,13 @@ struct TrackerTuning {
   float fall_bpm = 2.3F;                  // and of a fall
 
   // The log-odds of being within 5 beats a minute are a sum of cues with these weights.
-  float odds_offset = -2.73F;
-  float odds_prominence = 0.71F;
-  float odds_usual_certainty = 1.1F;
-  float odds_usual_repetition = 1.06F;
-  float odds_usual_stride = -2.17F;
-  float odds_usual_hidden = 0.32F;
-  float odds_usual_treble = -9.36F;
+  float odds_offset = -2.04F;
+  float odds_prominence = 0.65F;
+  float odds_usual_certainty = 1.04F;
+  float odds_usual_repetition = 0.32F;
+  float odds_usual_stride = -2.12F;
+  float odds_usual_hidden = 0.63F;
+  float odds_usual_treble = -11.16F;
 };
 
 }  // namespace ppgfast

@@ -20,9 +20,9 @@ inline constexpr float kToleranceBpm = 5;
 inline constexpr float kLeastDoubt = 0.01F;
 // A cue's usual value is its mean over about this many windows to each side that is known.
 inline constexpr float kUsualWindows = 12;
-// A window's clarity is its prominence plus its repetition: about 1.1 on a track through noise, and
-// 2 to 5 along a pulse. What it has above this value adds to the log-odds of a pulse.
-inline constexpr float kPulseClarity = 1.45F;
+// A window's clarity is its prominence plus its repetition, less half its treble: about 1 on a
+// track through noise, and 2 to 5 along a pulse. Its excess over this adds to the odds of a pulse.
+inline constexpr float kPulseClarity = 1.55F;
 // Motion that shows in the PPG says that the sensor is worn, and adds this much. A window that is
 // flat or missing counts as noise does.
 inline constexpr float kWornOdds = 1.4F;
@@ -32,6 +32,9 @@ inline constexpr float kMostCarriedOdds = 5;
 // 30 to 240 beats a minute, with a margin.
 inline constexpr float kSlowestBpm = 28.5F;
 inline constexpr float kFastestBpm = 250;
+// With more treble than this, the signal's own rhythm is above the range, as a rodent's pulse is.
+// That does not hold for what is left after cancelling.
+inline constexpr float kMostTreble = 0.85F;
 
 using Cues = std::array<float, TrackerState::kUsualCues>;
 
@@ -70,7 +73,8 @@ inline Reading read(const TrackerKernels& kernels, const float* belief, const Ob
   const float hidden = kernels.expect(belief, seen.hidden);
   reading.prominence = prominence * (1 - hidden);
   const float repetition = kernels.expect(belief, seen.repetition);
-  reading.pulse_odds = prominence + repetition - kPulseClarity + kWornOdds * seen.coupling;
+  const float clarity = prominence + repetition - seen.treble / 2;
+  reading.pulse_odds = clarity - kPulseClarity + kWornOdds * seen.coupling;
   reading.cues = {-std::log(1 + kLeastDoubt - within_tolerance), repetition,
                   kernels.expect(belief, seen.stride), hidden, seen.treble};
   return reading;
@@ -104,8 +108,10 @@ inline TrackedRate verdict(const TrackerTuning& tuning, const Observation& seen,
                            const Reading& reading, const Context& context) {
   TrackedRate result{std::numeric_limits<float>::quiet_NaN(), 0, seen.movement,
                      seen.cadence_per_min, seen.coupling};
-  const bool in_range = reading.rate_bpm >= kSlowestBpm && reading.rate_bpm <= kFastestBpm;
-  if (!seen.usable || !in_range || context.presence + reading.pulse_odds <= 0) return result;
+  const bool in_range = seen.usable && reading.rate_bpm >= kSlowestBpm &&
+                        reading.rate_bpm <= kFastestBpm &&
+                        (1 - seen.coupling) * seen.treble < kMostTreble;
+  if (!in_range || context.presence + reading.pulse_odds <= 0) return result;
 
   const Cues weights{tuning.odds_usual_certainty, tuning.odds_usual_repetition,
                      tuning.odds_usual_stride, tuning.odds_usual_hidden, tuning.odds_usual_treble};

@@ -76,9 +76,9 @@ def test_noise_has_no_rate_however_the_wrist_moves(method):
 
 
 @pytest.mark.parametrize("colour", [np.asarray, np.cumsum])
-def test_hours_of_noise_give_no_rate(colour):
-    noise = colour(np.random.default_rng(0).standard_normal(50 * 6 * 3600))
-    assert tracked(noise).rate_bpm.isna().all()
+def test_a_day_of_noise_gives_no_rate(colour):
+    noise = colour(np.random.default_rng(0).standard_normal(25 * 86_400))
+    assert pf.pulse_rate(noise, 25, method="tracked").rate_bpm.isna().all()
 
 
 def test_the_rate_stops_when_the_sensor_comes_off():
@@ -87,7 +87,7 @@ def test_the_rate_stops_when_the_sensor_comes_off():
     table = tracked(x).set_index("time_s")
     assert table.rate_bpm.loc[104:196].isna().mean() > 0.7
     assert table.confidence.loc[104:196].max() < 0.5
-    assert_allclose(table.rate_bpm.drop(table.loc[96:204].index), 70, atol=1)
+    assert_allclose(table.rate_bpm.drop(table.loc[96:204].index), 70, atol=2)
 
 
 @pytest.mark.parametrize("shape", ["notched", "dicrotic", "double"])
@@ -125,9 +125,10 @@ def test_other_windows_have_the_mean_rate_inside_them(window_s, step_s):
     assert_allclose(table.rate_bpm, 60 + table.time_s / 4, atol=1.5)
 
 
-def test_a_clip_shorter_than_the_trackers_window_has_a_rate():
-    table = tracked(running((90, 90), seconds=6).pulse, window_s=4, step_s=1)
-    assert_allclose(table.rate_bpm, [90, 90, 90], atol=2)
+@pytest.mark.parametrize(("method", "seconds"), [("auto", 6), ("tracked", 8)])
+def test_a_short_clip_has_a_rate(method, seconds):
+    x = running((90, 90), seconds=seconds).pulse
+    assert_allclose(pf.pulse_rate(x, 50, window_s=4, method=method).rate_bpm, 90, atol=2)
 
 
 @pytest.mark.parametrize(

@@ -34,13 +34,13 @@ TUNING = Tuning(
     effort_weight=2.0,
     rise_bpm=3.1,
     fall_bpm=2.3,
-    odds_offset=-2.73,
-    odds_prominence=0.71,
-    odds_usual_certainty=1.1,
-    odds_usual_repetition=1.06,
-    odds_usual_stride=-2.17,
-    odds_usual_hidden=0.32,
-    odds_usual_treble=-9.36,
+    odds_offset=-2.04,
+    odds_prominence=0.65,
+    odds_usual_certainty=1.04,
+    odds_usual_repetition=0.32,
+    odds_usual_stride=-2.12,
+    odds_usual_hidden=0.63,
+    odds_usual_treble=-11.16,
 )
 
 

@@ -25,9 +25,9 @@ TOLERANCE_BPM = 5
 LEAST_DOUBT = 0.01
 # A cue's usual value is its mean over about this many windows to each side that is known.
 USUAL_WINDOWS = 12
-# A window's clarity is its prominence plus its repetition: about 1.1 on a track through noise, and
-# 2 to 5 along a pulse. What it has above this value adds to the log-odds of a pulse.
-PULSE_CLARITY = 1.45
+# A window's clarity is its prominence plus its repetition, less half its treble: about 1 on a
+# track through noise, and 2 to 5 along a pulse. Its excess over this adds to the odds of a pulse.
+PULSE_CLARITY = 1.55
 # Motion that shows in the PPG says that the sensor is worn, and adds this much. A window that is
 # flat or missing counts as noise does.
 WORN_ODDS = 1.4
@@ -38,6 +38,9 @@ FIRST_ODDS = -1.0
 # 30 to 240 beats a minute, with a margin.
 SLOWEST_BPM = 28.5
 FASTEST_BPM = 250
+# With more treble than this, the signal's own rhythm is above the range, as a rodent's pulse is.
+# That does not hold for what is left after cancelling.
+MOST_TREBLE = 0.85
 
 
 def beliefs(likelihood: FloatArray, tuning: Tuning, both_ways: bool) -> FloatArray:
@@ -85,12 +88,14 @@ def verdicts(
     )
     certainty = -np.log(1 + LEAST_DOUBT - close)
 
-    own_odds = prominence + repetition - PULSE_CLARITY + WORN_ODDS * coupling
+    clarity = prominence + repetition - seen.treble / 2
+    own_odds = clarity - PULSE_CLARITY + WORN_ODDS * coupling
     own_odds[~seen.usable] = UNUSABLE_ODDS
     pulse_odds = own_odds + _carried(own_odds)
     if both_ways:
         pulse_odds += _carried(own_odds[::-1].copy())[::-1]
     in_range = (rate_bpm >= SLOWEST_BPM) & (rate_bpm <= FASTEST_BPM)
+    in_range &= (1 - coupling) * seen.treble < MOST_TREBLE
     found = seen.usable & in_range & (pulse_odds > 0)
 
     odds = tuning.odds_offset + tuning.odds_prominence * prominence * (1 - hidden)
