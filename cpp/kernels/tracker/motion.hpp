@@ -65,7 +65,8 @@ inline float cadence_of(const float* power) {
   for (size_t k = kFirstBin; k < kFirstBin + kRates; ++k) peak = power[k] > power[peak] ? k : peak;
   const float left = power[peak] - power[peak - 1];
   const float right = power[peak] - power[peak + 1];
-  if (!(power[peak] >= kCadencePower && left > 0 && right >= 0)) {
+  const bool is_line = power[peak] >= kCadencePower && left > 0 && right >= 0;
+  if (!is_line) {
     return static_cast<float>(kNotANumber);
   }
   return kBinBpm * (static_cast<float>(peak) + (left - right) / (2 * (left + right)));
@@ -85,7 +86,8 @@ inline bool measure_motion(const Tables& tables, const Window& window, Motion& m
     energy += slopes[axis].energy;
   }
   out.movement = movement_of(window);
-  if (!(out.movement > kStillMovement && energy > 0 && energy - energy == 0)) return false;
+  const bool moves = out.movement > kStillMovement && energy > 0 && is_finite(energy);
+  if (!moves) return false;
 
   const double gain = sqrt(kAxes * kSlopes / energy);
   for (float& bin : motion.power) bin = 0;

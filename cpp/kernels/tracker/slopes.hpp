@@ -29,7 +29,11 @@ struct Slopes {
   double energy;  // the sum of the squares of `values`
 };
 
-PPGFAST_INLINE auto is_finite(Vec<double> value) { return abs(value) <= 0x1.fffffffffffffp1023; }
+// For numbers and vectors alike.
+template <class V>
+PPGFAST_INLINE auto is_finite(V value) {
+  return abs(value) <= 0x1.fffffffffffffp1023;
+}
 
 inline void take_slopes(const double* samples, Slopes& out) {
   constexpr size_t kWidth = kLanes<double>;
@@ -78,7 +82,7 @@ inline bool combine_channels(const Window& window, TrackerState& state, float* c
     Slopes slopes;
     take_slopes(window.ppg + channel * window.stride, slopes);
     const double spread = sqrt(slopes.energy / kSlopes);
-    const bool varies = spread > kRampSpread * abs(slopes.mean) && spread - spread == 0;
+    const bool varies = spread > kRampSpread * abs(slopes.mean) && is_finite(spread);
     if (slopes.changing < kFewestChanging || !varies) continue;
 
     alignas(64) float scaled[kPadded];
