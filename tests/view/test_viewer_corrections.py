@@ -15,11 +15,22 @@ expect = pytest.importorskip("playwright.sync_api", reason="needs Playwright fro
 FS = 125
 
 
+def settle(page):
+    """Wait until no callback has run for a while. Plotly drops the clicks that meet a redraw."""
+    page.evaluate("window.busyAt = Date.now()")
+    page.wait_for_function("""() => {
+        const busy = document.querySelector(
+            '._dash-loading-callback, [data-dash-is-loading="true"]');
+        if (busy) window.busyAt = Date.now();
+        return Date.now() - window.busyAt > 1000;
+    }""")
+
+
 def click_at(page, time_s):
+    settle(page)
     start_s, end_s = page.evaluate(f"{plot('signal')}.layout.xaxis.range")
     box = page.locator("#signal .nsewdrag").first.bounding_box()
     x = box["x"] + (time_s - start_s) / (end_s - start_s) * box["width"]
-    page.wait_for_timeout(400)  # or Plotly would take two clicks for a double one
     page.mouse.move(x, box["y"] + box["height"] / 2, steps=2)
     page.wait_for_selector("#signal .hovertext", state="attached")
     page.mouse.click(x, box["y"] + box["height"] / 2)
@@ -46,6 +57,7 @@ def test_corrections_are_saved_and_change_the_figures(browser, tmp_path):
         page.get_by_text("Reject", exact=True).click()
         click_at(page, beats.peak_s[2])
         shows_rejected(page, 1)
+        settle(page)
         drag(page, "signal", 0.35, 0.55)
         shows_rejected(page, 2)
         expect(page.locator("#shown")).to_contain_text("15 s")
