@@ -266,7 +266,7 @@ inline constexpr double kOpenEndRange[] = {0.95, 1.1};
 // A steep baseline hides a foot or a crest, and a broad crest has several summits. So among enough
 // beats that match their template this well, a point that lies further than this from where the
 // others have it is looked for there.
-inline constexpr double kLikeBeatR = 0.8;
+inline constexpr double kLikeBeatR = 0.85;
 inline constexpr std::ptrdiff_t kFewestLikeBeats = 5;
 inline constexpr double kStrayS = 0.05;
 // The others are the beats of this time before it, so that a stream has the same ones.
@@ -392,6 +392,8 @@ inline constexpr double kSlowestSwingBpm = 45.0;
 inline constexpr double kCoupled = 0.5;
 inline constexpr double kCadenceShare = 0.06;
 inline constexpr double kCadenceMultiples[] = {0.5, 1.0, 2.0};
+// Beats are suspect there anyway, so a tracked rate needs only this confidence to contradict them.
+inline constexpr double kCoupledConfidence = 0.5;
 
 // --- find ---
 

@@ -24,8 +24,9 @@ bool is_swing(const Beat& beat, const OwnRhythm& own, const Track& track) {
 
   const double tracked_bpm = value_at(track, place, &TrackedRate::rate_bpm);
   const double allowed = std::max(kContradictionBpm, kContradictionShare * tracked_bpm);
+  const double needed = coupled ? kCoupledConfidence : kConfident;
   const bool contradicted = std::abs(own.rate_bpm - tracked_bpm) > allowed &&
-                            value_at(track, place, &TrackedRate::confidence) >= kConfident;
+                            value_at(track, place, &TrackedRate::confidence) >= needed;
   const double cadence = track.rows[rounded(place)].cadence_per_min;
   const bool on_cadence =
       std::any_of(std::begin(kCadenceMultiples), std::end(kCadenceMultiples), [&](double multiple) {

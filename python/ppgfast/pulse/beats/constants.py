@@ -253,7 +253,7 @@ OPEN_END_RANGE = (0.95, 1.1)
 # A steep baseline hides a foot or a crest, and a broad crest has several summits. So among enough
 # beats that match their template this well, a point that lies further than this from where the
 # others have it is looked for there.
-LIKE_BEAT_R = 0.8
+LIKE_BEAT_R = 0.85
 FEWEST_LIKE_BEATS = 5
 STRAY_S = 0.05
 # The others are the beats of this time before it, so that a stream has the same ones.
@@ -377,6 +377,8 @@ SLOWEST_SWING_BPM = 45.0
 COUPLED = 0.5
 CADENCE_SHARE = 0.06
 CADENCE_MULTIPLES = (0.5, 1.0, 2.0)
+# Beats are suspect there anyway, so a tracked rate needs only this confidence to contradict them.
+COUPLED_CONFIDENCE = 0.5
 
 # --- find ---
 

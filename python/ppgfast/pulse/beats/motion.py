@@ -13,6 +13,7 @@ from ppgfast.pulse.beats.constants import (
     CONTRADICTION_BPM,
     CONTRADICTION_SHARE,
     COUPLED,
+    COUPLED_CONFIDENCE,
     KINDS_REACH_BEATS,
     PURE_QUALITY,
     SLOWEST_SWING_BPM,
@@ -42,10 +43,9 @@ def reject_swings(beats: Beats, tracked: Track) -> tuple[Beats, BoolArray]:
         return beats, swings
     own_bpm, at_beats = _own_rate_bpm(beats), tracked.at(beats.beat_s)
     allowed = np.maximum(CONTRADICTION_BPM, CONTRADICTION_SHARE * at_beats.rate_bpm)
-    contradicted = (np.abs(own_bpm - at_beats.rate_bpm) > allowed) & (
-        at_beats.confidence >= CONFIDENT
-    )
     coupled = at_beats.coupling > COUPLED
+    sure = at_beats.confidence >= np.where(coupled, COUPLED_CONFIDENCE, CONFIDENT)
+    contradicted = sure & (np.abs(own_bpm - at_beats.rate_bpm) > allowed)
     swings = contradicted & (coupled | _may_be_swings(beats, own_bpm))
     for multiple in CADENCE_MULTIPLES:
         on_cadence = np.abs(own_bpm / (multiple * at_beats.cadence_per_min) - 1) < CADENCE_SHARE
