@@ -86,6 +86,7 @@ TEST(a_monitor_gives_the_same_bits_however_it_is_cut_and_restored) {
   CHECK(cut == whole);
 }
 
+#if !defined(_WIN32) || !defined(PPGFAST_SHARED)  // a DLL does not use the program's operator new
 TEST(a_monitor_holds_under_a_megabyte_and_allocates_only_when_made) {
   const Values x = noisy_pulse<double>(3 * 8000);
   std::vector<std::byte> state(1 << 20);
@@ -103,6 +104,7 @@ TEST(a_monitor_holds_under_a_megabyte_and_allocates_only_when_made) {
   monitor.reset();
   CHECK(allocation_count() == before);
 }
+#endif
 
 TEST(a_monitor_refuses_misuse_and_a_call_from_its_listener) {
   CHECK_THROWS(std::invalid_argument, Monitor(9));

@@ -133,7 +133,7 @@ class BinaryFile:
 
     def _read_into(self, buffer: memoryview, offset: int) -> int:
         if hasattr(os, "preadv"):
-            return os.preadv(self._file.fileno(), [buffer], offset)
+            return int(os.preadv(self._file.fileno(), [buffer], offset))
         with self._lock:  # Windows has no positioned read, and no fork either
             self._file.seek(offset)
             data = self._file.read(min(buffer.nbytes, _PIECE_BYTES))
