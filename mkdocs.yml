@@ -31,6 +31,7 @@ extra:
     - cwt
     - correlation
     - simulator
+    - monitor
     - embedding
 
 theme:

@@ -80,7 +80,8 @@ def test_a_bank_serves_any_rate_unit_and_polarity(bank, fs):
 
 
 def test_an_unlike_pulse_is_unknown(bank):
-    sawtooth = np.arange(20 * FS) / FS % 1
+    # One that fell in a single sample would be a counter, which has no beats.
+    sawtooth = np.interp(np.arange(20 * FS) / FS % 1, [0, 0.92, 1], [0, 1, 0])
     classes = bank.classify(sawtooth, FS, polarity="up")
     assert set(classes.label) == {"unknown"}
     assert set(bank.classify(signal_of("notched"), FS, min_r=1).label) == {"unknown"}
