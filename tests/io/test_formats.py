@@ -395,6 +395,8 @@ def test_npy_with_names_in_utf_8(tmp_path, x):
 
 @pytest.mark.parametrize("kind", ["range", "string view", "time of day", "structure", "dictionary"])
 def test_parquet_in_arrows_other_types(tmp_path, x, kind):
+    if kind == "string view":
+        pytest.importorskip("pyarrow", "21", reason="an older Arrow cannot write such a file")
     stamps = pd.date_range("2024-01-01 23:59:45", periods=x.size, freq="8ms")
     written = stamps.strftime("%Y-%m-%d %H:%M:%S.%f").tolist()
     ranged = pd.DataFrame({"ppg": x}, pd.RangeIndex(0, 8 * x.size, 8, name="time_ms"))

@@ -31,9 +31,16 @@ def click_at(page, time_s):
     start_s, end_s = page.evaluate(f"{plot('signal')}.layout.xaxis.range")
     box = page.locator("#signal .nsewdrag").first.bounding_box()
     x = box["x"] + (time_s - start_s) / (end_s - start_s) * box["width"]
-    page.mouse.move(x, box["y"] + box["height"] / 2, steps=2)
-    page.wait_for_selector("#signal .hovertext", state="attached")
-    page.mouse.click(x, box["y"] + box["height"] / 2)
+    y = box["y"] + box["height"] / 2
+    # A click takes the time of the last hover, which Plotly updates only now and then.
+    for nudge in (1, -1, 0):
+        page.mouse.move(x + nudge, y)
+        page.wait_for_timeout(150)
+    page.wait_for_function(
+        f"() => {plot('signal')}._hoverdata?.some((point) => Math.abs(point.x - {time_s}) < 0.05)"
+    )
+    page.mouse.down()
+    page.mouse.up()
 
 
 def shows_rejected(page, count):

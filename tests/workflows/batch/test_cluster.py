@@ -123,7 +123,9 @@ def test_a_scheduler_that_dies_is_one_message(start, capfd):
 def test_a_cluster_without_ppgfast_is_one_message(start, capfd, lacking):
     cluster = start(scheduler=WITHOUT_PPGFAST if lacking == "scheduler" else DASK)
     workers = cluster.workers(1, program=WITHOUT_PPGFAST) if lacking == "worker" else []
-    with pytest.raises(pf.PpgfastError, match=r"^The cluster at .* failed \(.*ppgfast.*\)"):
+    # On Python 3.15, Dask closes the stream and does not pass on the import error.
+    message = r"^The cluster at .* failed \(.*(ppgfast|Stream is closed).*\).* version of ppgfast"
+    with pytest.raises(pf.PpgfastError, match=message):
         list(run_on_cluster(abs, [1], cluster.address))
     assert capfd.readouterr().err == ""
     assert all(worker.poll() is None for worker in workers)
