@@ -4,6 +4,7 @@ import gzip
 import json
 import shutil
 from datetime import UTC, datetime, timedelta
+from importlib.metadata import version
 
 import numpy as np
 import pytest
@@ -306,6 +307,8 @@ def test_bids_has_its_rate_and_names_in_a_sidecar(tmp_path, sidecar):
 
 @pytest.mark.parametrize("compressed", [False, True])
 def test_acqknowledge_has_a_rate_for_each_channel_and_markers(tmp_path, compressed, capfd):
+    if int(version("bioread").partition(".")[0]) < 2025:  # the newer ones need a newer NumPy
+        pytest.skip("an older bioread cannot read the markers of this file")
     pytest.importorskip("bioread")
     channels = {"ECG": (np.rint(900 * wave(100, 3)), 1), "Pulse": (COUNTS, 2)}
     write_acq(tmp_path / "a.bin", 100, channels, compressed=compressed)
