@@ -12,6 +12,9 @@ import ppgfast as pf
 from benchmarks.racing import Peer
 from benchmarks.signals import DAY, FS, SHORT, real_ppg
 
+# The records hold a few clipped beats.
+pytestmark = pytest.mark.filterwarnings("ignore:There is no SpO2")
+
 
 def thesis_program(x, method):
     coefs, _ = pywt.cwt(x, np.arange(1, 51), "morl", method=method, precision=10)
